@@ -37,7 +37,8 @@ HARD = {
 IN_WORKER = """
 import time
 from reductions.models import Job
-from reductions.service import jobs, lookup, workers
+from reductions.service import jobs, lookup
+from reductions.service.jobs import workers
 while not workers.alive(jobs.LOOKUPS).filter(ready=True).exists():
     time.sleep(0.1)
 for text in {texts!r}:

@@ -10,7 +10,7 @@ from benchmarks.measure import Home, machine, private_home
 
 WAIT_FOR_WORKERS = """
 import time
-from reductions.service import workers
+from reductions.service.jobs import workers
 while workers.alive("tables").count() < {}:
     time.sleep(0.1)"""
 

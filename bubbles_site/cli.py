@@ -6,8 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
-from bubbles_site import __version__
-from reductions.errors import BubblesError, InputError
+from bubbles_site.errors import SiteError, UsageError
 
 ROOT = Path(__file__).resolve().parent.parent
 APP_FOLDERS = {"reductions": ROOT / "reductions", "bubbles_site.accounts": ROOT / "bubbles_site" / "accounts"}
@@ -42,7 +41,9 @@ def run(arguments: list[str]) -> None:
     if arguments in ([], ["help"], ["-h"], ["--help"]):
         return print_overview()
     if arguments in (["--version"], ["version"]):
-        return print(__version__)
+        from django.core.management import load_command_class
+
+        return load_command_class("reductions", "version").handle()
     if arguments[0] == "help" and arguments[1] in own_commands():
         arguments = [arguments[1], "--help"]
     own = own_commands().get(arguments[0].replace("_", "-"))
@@ -67,16 +68,16 @@ def run(arguments: list[str]) -> None:
             load_command_class(*own)
         elif arguments[0] not in ("help", *get_commands()):
             known = ", ".join(sorted(own_commands()))
-            raise InputError(f"there is no command {arguments[0][:40]!r}; choose one of {known}")
+            raise UsageError(f"there is no command {arguments[0][:40]!r}; choose one of {known}")
         gc.freeze()
         gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
         if needs_tables:
             ensure_schema()
         execute_from_command_line(["bubbles", *arguments])
     except ImproperlyConfigured as error:
-        raise InputError(str(error)) from error
+        raise UsageError(str(error)) from error
     except (OperationalError, InterfaceError) as error:
-        raise BubblesError(f"the database cannot be used: {str(error).strip()}") from error
+        raise SiteError(f"the database cannot be used: {str(error).strip()}") from error
     return None
 
 
@@ -88,9 +89,9 @@ def main() -> None:
     try:
         run(sys.argv[1:])
         sys.stdout.flush()
-    except BubblesError as error:
+    except SiteError as error:
         print(f"bubbles: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(error.exit_status)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     except BrokenPipeError:

@@ -4,13 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from reductions.errors import BubblesError, InputError
+from bubbles_site.errors import ServiceError, UsageError
 
 _SIZE = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])I?B?", re.IGNORECASE)
-
-
-class ServiceError(BubblesError):
-    """A folder or a server that Bubbles needs cannot be used."""
 
 
 def home() -> Path:
@@ -36,7 +32,7 @@ def positive_integer(variable: str) -> int | None:
     if not text:
         return None
     if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
-        raise InputError(f"{variable} must be a positive whole number, not {text!r}")
+        raise UsageError(f"{variable} must be a positive whole number, not {text!r}")
     return int(text)
 
 
@@ -46,7 +42,7 @@ def byte_count(variable: str) -> int | None:
         return None
     match = _SIZE.fullmatch(text)
     if not match or not float(match[1]):
-        raise InputError(f"{variable} must be a size with its unit, such as 500M or 4G, not {text!r}")
+        raise UsageError(f"{variable} must be a size with its unit, such as 500M or 4G, not {text!r}")
     return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
 
 
@@ -54,5 +50,5 @@ def broker_url() -> str | None:
     url = os.environ.get("CELERY_BROKER_URL", "").strip()
     if url and not re.match(r"[a-z+]+://.", url):
         # Celery would fall back on a broker of its own choice.
-        raise InputError("CELERY_BROKER_URL must look like redis://:PASSWORD@HOST:PORT/0")
+        raise UsageError("CELERY_BROKER_URL must look like redis://:PASSWORD@HOST:PORT/0")
     return url or None

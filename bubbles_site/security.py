@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from reductions.errors import BubblesError
+from bubbles_site.errors import SiteError
 
 APPS = [
     "django.contrib.auth",
@@ -44,7 +44,7 @@ MIN_KEY_LENGTH = 50
 DAY = 24 * 60 * 60
 
 
-class SettingError(BubblesError):
+class SettingError(SiteError):
     """The site's address or key cannot be used."""
 
 

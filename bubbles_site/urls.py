@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from bubbles_site.health import health
+from reductions.views.health import health
 
 urlpatterns = [
     path("health", health, name="health"),
@@ -10,4 +10,4 @@ urlpatterns = [
 ]
 
 handler403 = "bubbles_site.accounts.refusals.forbidden"
-handler500 = "bubbles_site.health.server_error"
+handler500 = "reductions.views.health.server_error"

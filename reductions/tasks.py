@@ -5,7 +5,7 @@ import threading
 from django.db import close_old_connections
 
 from bubbles_site.celery import TASK, app
-from reductions.service import pieces
+from reductions.service.jobs import pieces
 
 busy = threading.Event()
 

@@ -5,14 +5,14 @@ from typing import Any
 from django.db.models import QuerySet
 
 from bubbles_site.accounts.models import GroupSettings, Person
-from reductions.errors import BubblesError
+from bubbles_site.errors import SiteError
 
 MEGABYTE = 1_000_000
 # Room for the longest expression that can be looked up. No setting allows less, so small requests need no query.
 SMALL_REQUEST = MEGABYTE
 
 
-class LimitError(BubblesError):
+class LimitError(SiteError):
     """The person may not do this now."""
 
 

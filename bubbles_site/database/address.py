@@ -6,7 +6,7 @@ from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
 from bubbles_site.embedded import postgres
-from reductions.errors import InputError
+from bubbles_site.errors import UsageError
 
 # Each side notices within half a minute that the other's machine has gone, and a lost worker's locks are freed.
 CLIENT_KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3, "tcp_user_timeout": 30000}
@@ -19,7 +19,7 @@ def _parse(url: str) -> dict[str, Any]:
     except ProgrammingError:
         parts = {}  # the library's message would repeat the password
     if not parts.get("dbname"):
-        raise InputError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE")
+        raise UsageError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE")
     options = f"{SERVER_KEEPALIVES} {parts.get('options', '')}".strip()
     return {"connect_timeout": 10, **CLIENT_KEEPALIVES, **parts, "options": options}
 

@@ -7,7 +7,7 @@ from django.core.management import call_command
 from django.db import ProgrammingError, connection
 
 from bubbles_site.database.locks import Lock, holding
-from bubbles_site.environment import ServiceError
+from bubbles_site.errors import ServiceError
 
 
 def _known_migrations() -> set[tuple[str, str]]:

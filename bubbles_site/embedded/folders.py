@@ -6,7 +6,8 @@ import stat
 from importlib.util import find_spec
 from pathlib import Path
 
-from bubbles_site.environment import ServiceError, home
+from bubbles_site.environment import home
+from bubbles_site.errors import ServiceError
 
 # Not TMPDIR: all processes of one home must agree on the place, whatever their environments.
 SHORT_ROOT = Path("/tmp")

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from bubbles_site.embedded.folders import SHORT_ROOT, make_own_folder, package_folder, short_path
 from bubbles_site.embedded.service import Recipe, Service
-from bubbles_site.environment import ServiceError, home, home_folder
+from bubbles_site.environment import home, home_folder
+from bubbles_site.errors import ServiceError
 
 ROLE = "bubbles"
 DATABASE = "postgres"

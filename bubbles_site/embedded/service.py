@@ -13,7 +13,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bubbles_site.environment import ServiceError, home_folder
+from bubbles_site.environment import home_folder
+from bubbles_site.errors import ServiceError
 
 LARGEST_LOG = 10_000_000
 

@@ -30,7 +30,7 @@ class Refusal(Schema):
 
 
 def add_handlers(api: NinjaAPI) -> None:
-    for kind in (BubblesError, ValidationError, HttpError, Http404):
+    for kind in (BubblesError, LimitError, ValidationError, HttpError, Http404):
         api.add_exception_handler(kind, _refusal)
 
 

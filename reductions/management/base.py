@@ -3,9 +3,12 @@ from collections.abc import Callable
 
 from django.core.management.base import BaseCommand
 
+from bubbles_site.errors import SiteError, UsageError
+from reductions.errors import BubblesError, InputError
+
 
 class BubblesCommand(BaseCommand):
-    """A command that starts quickly. `bubbles` has prepared the database, and reports any BubblesError."""
+    """A command that starts quickly. `bubbles` has prepared the database, and reports any refusal."""
 
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
@@ -17,6 +20,12 @@ class BubblesCommand(BaseCommand):
         "--no-color",
         "--force-color",
     }
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        try:
+            super().run_from_argv(argv)
+        except BubblesError as error:
+            raise (UsageError if isinstance(error, InputError) else SiteError)(str(error)) from error
 
 
 def whole_number(lowest: int, highest: int) -> Callable[[str], int]:

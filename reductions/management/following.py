@@ -5,7 +5,8 @@ import sys
 from reductions.errors import BubblesError
 from reductions.management.progress import ProgressBar
 from reductions.models import Job
-from reductions.service import jobs, workers
+from reductions.service import jobs
+from reductions.service.jobs import workers
 
 
 def time_left(status: jobs.Status) -> str:

@@ -14,7 +14,7 @@ from reductions.engine import Progress
 from reductions.errors import InputError
 from reductions.notation import decode, read_document
 from reductions.service import jobs, saved
-from reductions.service.job_kinds import Json, Work, job_kind
+from reductions.service.jobs.kinds import Json, Work, job_kind
 from reductions.storage import basis_format
 from reductions.storage.store import database_engine
 from reductions.wording import counted

@@ -12,7 +12,7 @@ from reductions.errors import InputError
 from reductions.models import Computation, Job
 from reductions.notation.reading import Reading
 from reductions.service import bases, jobs, saved
-from reductions.service.job_kinds import Json
+from reductions.service.jobs.kinds import Json
 from reductions.storage.store import DatabaseStore, database_engine
 
 TITLE_LENGTH = 80

@@ -11,7 +11,7 @@ from reductions.calculation.poles import PoleSurvey, survey_poles
 from reductions.engine import Progress
 from reductions.errors import BubblesError, InputError
 from reductions.service import bases, batches, jobs, lookup
-from reductions.service.job_kinds import Json, Work, job_kind
+from reductions.service.jobs.kinds import Json, Work, job_kind
 from reductions.storage import basis_format
 from reductions.storage.store import database_engine
 

@@ -10,10 +10,10 @@ from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 from django.views.decorators.http import require_POST, require_safe
 
 from bubbles_site.accounts.access import for_members, for_readers, may_change, person_of
-from bubbles_site.accounts.limits import LimitError
 from reductions.errors import BubblesError
 from reductions.models import Batch, Job
-from reductions.service import jobs, workers
+from reductions.service import jobs
+from reductions.service.jobs import workers
 from reductions.views import waiting
 
 JOBS_PER_PAGE = 30
@@ -88,8 +88,6 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
     job = _own_job(request, pk)
     try:
         job = jobs.retry(job, person_of(request))
-    except LimitError:
-        raise
     except BubblesError as error:
         messages.info(request, str(error))
     return _back(request, job)

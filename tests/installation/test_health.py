@@ -1,8 +1,9 @@
 import pytest
 from django.db import OperationalError
 
-from bubbles_site import health
-from reductions.service import lookup, workers
+from reductions.service import lookup
+from reductions.service.jobs import workers
+from reductions.views import health
 from tests.accounts.people import client_as
 
 pytestmark = pytest.mark.django_db

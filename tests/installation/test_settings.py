@@ -2,7 +2,7 @@ import pytest
 
 from bubbles_site import environment
 from bubbles_site.database.address import database_settings
-from reductions.errors import InputError
+from bubbles_site.errors import UsageError
 
 
 @pytest.mark.parametrize(("text", "size"), [("", None), ("500M", 500 << 20), ("1.5 GB", 3 << 29), ("4gib", 4 << 30)])
@@ -35,7 +35,7 @@ def test_a_database_url_is_taken_apart():
 
 @pytest.mark.parametrize("url", ["mysql://me:hush@host/name", "postgresql://me:hush@host"])
 def test_a_bad_database_url_is_refused_without_its_password(url):
-    with pytest.raises(InputError, match="DATABASE_URL") as refusal:
+    with pytest.raises(UsageError, match="DATABASE_URL") as refusal:
         database_settings(url)
     assert "hush" not in str(refusal.value)
 

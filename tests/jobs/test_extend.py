@@ -3,9 +3,10 @@ import pytest
 from reductions import models
 from reductions.engine import NotStoredError
 from reductions.errors import InputError
-from reductions.service import coverage, extend, jobs, pieces
+from reductions.service import coverage, extend, jobs
 from reductions.service.box import index_lists
 from reductions.service.extend import Box
+from reductions.service.jobs import pieces
 from reductions.storage.store import database_engine
 from reductions.topology import cells
 from reductions.topology.labels import topology_by_label

@@ -10,7 +10,8 @@ from django.db.models.functions import Now
 from bubbles_site.accounts.limits import LimitError
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
-from reductions.service import jobs, pieces, workers
+from reductions.service import jobs
+from reductions.service.jobs import pieces, workers
 from tests.accounts.people import person_with_role, set_group
 
 pytestmark = pytest.mark.django_db

@@ -7,9 +7,9 @@ from typing import Any
 from django.conf import settings
 from django.db import connection
 
-from bubbles_site import serving
 from bubbles_site.accounts.links import owner_sign_in_link
 from reductions.errors import InputError
+from reductions.management import serving
 from reductions.management.base import BubblesCommand, whole_number
 
 

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from reductions.management.base import BubblesCommand
-from reductions.service.workers import QUEUES, TABLES
+from reductions.service.jobs.workers import QUEUES, TABLES
 
 
 class Command(BubblesCommand):
@@ -12,6 +12,6 @@ class Command(BubblesCommand):
         parser.add_argument("--queue", choices=QUEUES, default=TABLES, help=f"the work it takes (default: {TABLES})")
 
     def handle(self, *arguments: Any, queue: str, **options: Any) -> None:
-        from bubbles_site.worker import work
+        from reductions.management.working import work
 
         work(queue)

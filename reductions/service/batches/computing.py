@@ -12,7 +12,7 @@ from reductions.models import Basis, Batch, Job
 from reductions.service import bases, extend, jobs
 from reductions.service.batches.entries import answers, long_sums
 from reductions.service.batches.scanning import batch_of, missing_integrals, record_missing, report
-from reductions.service.job_kinds import Json, Work, job_kind
+from reductions.service.jobs.kinds import Json, Work, job_kind
 from reductions.service.scan import Report
 from reductions.storage.store import database_engine
 

@@ -16,7 +16,7 @@ from reductions.models import BadLine, Batch, BatchEntry, Job
 from reductions.notation import decode
 from reductions.service import jobs, saved
 from reductions.service.batches.scanning import start_scan, storable
-from reductions.service.job_kinds import Json
+from reductions.service.jobs.kinds import Json
 from reductions.storage import readings
 
 MAX_NAME_LENGTH = 100

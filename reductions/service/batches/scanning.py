@@ -16,7 +16,7 @@ from reductions.notation import decode, read_document
 from reductions.notation.reading import Reading
 from reductions.service import jobs, saved
 from reductions.service.batches.entries import answers, long_sums
-from reductions.service.job_kinds import Work, job_kind
+from reductions.service.jobs.kinds import Work, job_kind
 from reductions.service.scan import Entry, Report, Scan
 from reductions.storage.readings import ReadingWriter
 from reductions.storage.store import database_engine

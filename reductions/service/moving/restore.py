@@ -19,7 +19,7 @@ from django.utils import timezone
 from reductions.engine import Progress
 from reductions.errors import BubblesError, InputError
 from reductions.models import Piece
-from reductions.service import workers
+from reductions.service.jobs import workers
 from reductions.service.moving import backup
 from reductions.service.moving.backup import Manifest, Table, quoted
 from reductions.service.moving.files import BACKUP, check_header, open_file, refuse_other_kind

@@ -15,7 +15,7 @@ from django.db import connection
 from bubbles_site import celery
 from bubbles_site.embedded import broker
 from reductions import engine, tasks
-from reductions.service import job_kinds, pieces, workers
+from reductions.service.jobs import kinds, pieces, workers
 
 SECONDS_BETWEEN_PULSES = 2
 TABLE_NICENESS = 10
@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 def _consume(queue: str, ready: threading.Event) -> None:
     if queue == workers.LOOKUPS:
         try:
-            job_kinds.load_all_kinds()
+            kinds.load_all_kinds()
             engine.warm_up()
             logger.info("the kernels are loaded")
         except Exception:

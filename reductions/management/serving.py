@@ -16,8 +16,8 @@ from django.conf import settings
 from bubbles_site.cli import ROOT
 from bubbles_site.embedded import broker, postgres
 from bubbles_site.embedded.service import Recipe, Service
-from bubbles_site.environment import ServiceError
-from reductions.service.workers import LOOKUPS, TABLES
+from bubbles_site.errors import ServiceError
+from reductions.service.jobs.workers import LOOKUPS, TABLES
 
 SECONDS_FOR_PORT = 3
 """After kill -9, the last web server needs a moment to notice."""

@@ -15,24 +15,9 @@ from bubbles_site.accounts.models import Person
 from bubbles_site.database import locks
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
-from reductions.service import pieces, workers
-from reductions.service.job_kinds import JobKind, Json, Work, job_kind
-from reductions.service.workers import LOOKUPS, TABLES
+from reductions.service.jobs import pieces, workers
+from reductions.service.jobs.kinds import JobKind, Json
 
-__all__ = [
-    "LOOKUPS",
-    "TABLES",
-    "JobKind",
-    "Status",
-    "Work",
-    "cancel",
-    "finish",
-    "job_kind",
-    "latest",
-    "retry",
-    "status",
-    "submit",
-]
 _NO_WORKER = "Waiting for a worker; none is running"
 
 

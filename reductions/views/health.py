@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from bubbles_site.accounts import refusals
 from bubbles_site.accounts.access import for_anyone
 from bubbles_site.celery import broker_answers
-from reductions.service import workers
+from reductions.service.jobs import workers
 
 OUTAGE = "The database does not answer, or its disk is full. Nothing is lost; try again in a minute."
 

@@ -20,9 +20,9 @@ from bubbles_site.database import locks
 from bubbles_site.database.locks import Lock
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
-from reductions.service import workers
-from reductions.service.heartbeat import Heartbeat, PieceWithdrawn
-from reductions.service.job_kinds import Json, Work, kind_named
+from reductions.service.jobs import workers
+from reductions.service.jobs.heartbeat import Heartbeat, PieceWithdrawn
+from reductions.service.jobs.kinds import Json, Work, kind_named
 
 MAX_LOSSES = 5
 SECONDS_BETWEEN_TRIES = 1

@@ -1,0 +1,21 @@
+"""Long work as jobs in pieces, whose state is in PostgreSQL. It knows no kind of job; other modules add theirs."""
+
+from reductions.service.jobs.control import Status, cancel, finish, latest, retry, status, submit
+from reductions.service.jobs.kinds import JobKind, Json, Work, job_kind
+from reductions.service.jobs.workers import LOOKUPS, TABLES
+
+__all__ = [
+    "LOOKUPS",
+    "TABLES",
+    "JobKind",
+    "Json",
+    "Status",
+    "Work",
+    "cancel",
+    "finish",
+    "job_kind",
+    "latest",
+    "retry",
+    "status",
+    "submit",
+]
