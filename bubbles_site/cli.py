@@ -43,7 +43,8 @@ def run(arguments: list[str]) -> None:
     if arguments in (["--version"], ["version"]):
         from django.core.management import load_command_class
 
-        return load_command_class("reductions", "version").handle()
+        load_command_class("reductions", "version").handle()
+        return None
     if arguments[0] == "help" and arguments[1] in own_commands():
         arguments = [arguments[1], "--help"]
     own = own_commands().get(arguments[0].replace("_", "-"))
