@@ -17,7 +17,7 @@ import sympy
 from benchmarks.measure import BUBBLES, Measurement, machine, measure, private_home
 from reductions.algebra.momenta import Line
 from reductions.notation import ReadOptions, read_expression
-from reductions.notation.fmft import MOMENTA as FMFT_MOMENTA
+from reductions.notation.vocabulary.fmft import MOMENTA as FMFT_MOMENTA
 
 POINT = {"d": sympy.Rational(100003, 7919)}
 

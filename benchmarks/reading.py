@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from reductions.notation import EntryError, ReadOptions, read_document, read_families
-from reductions.notation.fmft import MOMENTA
+from reductions.notation.vocabulary.fmft import MOMENTA
 from reductions.notation.writing import momentum_text
 
 LINES = [momentum_text(momentum, ["k1", "k2", "k3", "k4"]) for momentum in MOMENTA]

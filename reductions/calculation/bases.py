@@ -8,7 +8,7 @@ from reductions.algebra.integrand import Master, Monomial
 from reductions.algebra.momenta import Form, Line, Momentum, product_form
 from reductions.answer import DEFAULT_BASIS, Basis
 from reductions.errors import InputError
-from reductions.notation import fmft
+from reductions.notation.vocabulary import fmft
 
 _K1, _K2, _K3, _K4 = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)
 

@@ -23,9 +23,9 @@ from reductions.export.left_sides import Translator, needs_a_name, own_variant, 
 from reductions.export.masters import MasterList, own_index_list
 from reductions.export.names import Names, Role, in_ascii
 from reductions.export.options import ExportOptions, Result
-from reductions.notation.parser import parse
 from reductions.notation.reading import Indexed, Reading
-from reductions.notation.syntax import Call, Dot, Factor, Quoted, bare
+from reductions.notation.syntax.parser import parse
+from reductions.notation.syntax.tree import Call, Dot, Factor, Quoted, bare
 
 _WIDEST_FRACTION = 130
 _GREEK = {

@@ -7,10 +7,10 @@ from flint import fmpz
 from reductions.algebra.printing import join_terms
 from reductions.export.document import Document
 from reductions.export.names import Role
-from reductions.notation.parser import parse
+from reductions.notation.meaning.setting import IMAGINARY_UNITS
 from reductions.notation.reading import Reading
-from reductions.notation.setting import IMAGINARY_UNITS
-from reductions.notation.syntax import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, bare
+from reductions.notation.syntax.parser import parse
+from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, bare
 from reductions.notation.writing import integrand_text
 
 MAX_LENGTH = 3000

@@ -10,13 +10,13 @@ from reductions.algebra.integrand import Master
 from reductions.answer import Answer
 from reductions.errors import InputError
 from reductions.export.family import FamilyMasters
-from reductions.notation.characters import normalised
 from reductions.notation.convention import Convention
 from reductions.notation.family import Family
-from reductions.notation.index_lists import as_indexed
-from reductions.notation.parser import parse
 from reductions.notation.reading import Indexed, Reading
-from reductions.notation.syntax import Call, Fault, bare
+from reductions.notation.syntax.characters import normalised
+from reductions.notation.syntax.parser import parse
+from reductions.notation.syntax.tree import Call, Fault, bare
+from reductions.notation.vocabulary.index_lists import as_indexed
 from reductions.notation.writing import monomial_text
 
 IndexedText = Callable[[Indexed, Hashable], str]

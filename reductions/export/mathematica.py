@@ -13,7 +13,7 @@ from reductions.export.masters import MasterList, own_index_list
 from reductions.export.names import Names, Role, alphanumeric
 from reductions.export.options import ExportOptions, Result
 from reductions.notation.reading import Indexed, Reading
-from reductions.notation.syntax import Call, Dot, Quoted
+from reductions.notation.syntax.tree import Call, Dot, Quoted
 
 # The built-in names that do not look like words.
 _SHORT_BUILT_INS = frozenset(

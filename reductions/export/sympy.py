@@ -9,7 +9,7 @@ from reductions.algebra.rational import RationalFunction
 from reductions.answer import Expansion
 from reductions.export.document import Document, Term
 from reductions.notation.convention import Convention
-from reductions.notation.setting import IMAGINARY_UNITS
+from reductions.notation.meaning.setting import IMAGINARY_UNITS
 
 
 def _polynomial(polynomial: fmpz_poly, variable: sympy.Symbol) -> sympy.Expr:

@@ -1,10 +1,10 @@
 """Text to integrands."""
 
 from reductions.notation.convention import SIGNS, Convention
-from reductions.notation.decoding import decode
-from reductions.notation.definitions import read_families
 from reductions.notation.document import read_document, read_expression
+from reductions.notation.families import read_families
 from reductions.notation.family import Family
+from reductions.notation.files.decoding import decode
 from reductions.notation.reading import NOTATIONS, EntryError, Indexed, Reading, ReadOptions
 
 __all__ = [

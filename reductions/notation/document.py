@@ -9,17 +9,17 @@ from itertools import accumulate, islice
 
 from reductions.errors import InputError
 from reductions.notation import limits
-from reductions.notation.characters import normalised
-from reductions.notation.comments import blank, without_comments
-from reductions.notation.decoding import prepared
-from reductions.notation.definitions import definitions_in, distinct
-from reductions.notation.definitions.assembly import assembled
-from reductions.notation.entries import Entry, Splitter
-from reductions.notation.expression import ExpressionReader
-from reductions.notation.form_log import printed_expressions
-from reductions.notation.pieces import Lines, Piece
+from reductions.notation.families import definitions_in, distinct
+from reductions.notation.families.assembly import assembled
+from reductions.notation.files.comments import blank, without_comments
+from reductions.notation.files.decoding import prepared
+from reductions.notation.files.entries import Entry, Splitter
+from reductions.notation.files.form_log import printed_expressions
+from reductions.notation.files.pieces import Lines, Piece
+from reductions.notation.files.titles import without_title
+from reductions.notation.meaning.expression import ExpressionReader
 from reductions.notation.reading import EntryError, Reading, ReadOptions
-from reductions.notation.titles import without_title
+from reductions.notation.syntax.characters import normalised
 
 _DEFAULT_OPTIONS = ReadOptions()
 _INDEX = re.compile(r"-?[0-9]+")

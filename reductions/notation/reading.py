@@ -41,6 +41,14 @@ class Indexed(NamedTuple):
     quoted: bool = False
 
 
+class Skipped(NamedTuple):
+    """Text that is neither an entry, a comment nor blank, and why it changes nothing, such as "a title"."""
+
+    line: int
+    text: str
+    reason: str
+
+
 class Reading(NamedTuple):
     """One input. Its value is exactly that of the Euclidean `integrand`, with every sign included.
 
@@ -58,6 +66,20 @@ class Reading(NamedTuple):
     indexed: Indexed | None = None
     name: str | None = None
     symbols: tuple[str, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+
+
+class Declared(NamedTuple):
+    """What a file's own statements say about its names. Each rule of `kinematics` is a scalar product and its value."""
+
+    symbols: frozenset[str] = frozenset()
+    vectors: frozenset[str] = frozenset()
+    indices: frozenset[str] = frozenset()
+    commuting: frozenset[str] = frozenset()
+    kinematics: tuple[tuple[str, str], ...] = ()
+
+
+_NOTHING_DECLARED = Declared()
 
 
 @dataclass(frozen=True)
@@ -73,6 +95,10 @@ class ReadOptions:
     epsilon_about  the dimension at ep = 0
     loops          the number of loops of MATAD input
     one_sum        all entries of a document are terms of one sum
+    kind           the kind of file, if it is not to be told from the text
+    external       the external momenta
+    taylor         the total degree in the external momenta up to which the input is expanded
+    declared       what the file itself declares
     """
 
     families: tuple[Family, ...] = ()
@@ -84,13 +110,17 @@ class ReadOptions:
     epsilon_about: int = 4
     loops: int | None = None
     one_sum: bool = False
+    kind: str | None = None
+    external: tuple[str, ...] = ()
+    taylor: int | None = None
+    declared: Declared = _NOTHING_DECLARED
 
     def __post_init__(self) -> None:
-        for field in ("families", "saved", "momenta"):
+        for field in ("families", "saved", "momenta", "external"):
             object.__setattr__(self, field, tuple(getattr(self, field)))
         if self.sign is not None and self.sign not in SIGNS:
             raise InputError(f"the sign must be one of {', '.join(SIGNS)}")
-        names = [*self.momenta, *(name for name in (self.mass, self.dimension) if name is not None)]
+        names = [*self.momenta, *self.external, *(name for name in (self.mass, self.dimension) if name is not None)]
         for name in names:
             if not name.isidentifier():
                 raise InputError(f"{name[:40]!r} cannot be the name of a momentum, a mass or the dimension")

@@ -2,7 +2,7 @@ import pytest
 
 from reductions.errors import InputError
 from reductions.notation import ReadOptions, read_document, read_expression
-from reductions.notation.parser import parse
+from reductions.notation.syntax.parser import parse
 from tests.export.programs import run_form
 from tests.notation.samples import KIRA, in_family, integrand, outcomes, refusal
 

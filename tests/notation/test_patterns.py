@@ -3,7 +3,7 @@ import pkgutil
 import re
 
 from reductions import notation
-from reductions.notation.patterns import with_possessive_groups
+from reductions.notation.syntax.patterns import with_possessive_groups
 
 
 def test_a_failed_last_try_consumes_nothing():

@@ -10,7 +10,7 @@ from reductions.export.document import Document
 from reductions.export.form.syntax import INVERSE, OUTSIDE, WILDCARD, WRAPPER, comment, statement
 from reductions.export.left_sides import Translator
 from reductions.export.names import Role
-from reductions.notation.syntax import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, items
+from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, items
 
 Vector = dict[str, int]
 

@@ -16,8 +16,8 @@ from reductions.export.left_sides import needs_a_name, own_variant, result_name
 from reductions.export.masters import MasterList, own_index_list
 from reductions.export.names import Names, Role
 from reductions.export.options import ExportOptions, Result
-from reductions.notation.parser import parse
 from reductions.notation.reading import Indexed, Reading
+from reductions.notation.syntax.parser import parse
 
 SIGN_OF_LIFE = "*\n"
 """An empty comment that is sent now and then while the parts are collected, so that a download does not time out."""

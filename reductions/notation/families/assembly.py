@@ -1,0 +1,165 @@
+"""From the lines of a definition, in whichever notation, to a family."""
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from reductions.algebra.momenta import Form, Line, square_root
+from reductions.notation import limits
+from reductions.notation.convention import MINKOWSKIAN, SIGNS, Convention
+from reductions.notation.family import Family, FamilyLine
+from reductions.notation.files.pieces import Piece
+from reductions.notation.meaning import native
+from reductions.notation.meaning.clues import Clues, Mark, added_names, clues_of
+from reductions.notation.meaning.evaluation import Evaluator
+from reductions.notation.meaning.rotation import AtomFault, Rotation
+from reductions.notation.meaning.setting import IMAGINARY_UNITS, MOMENTUM_LIKE, Setting
+from reductions.notation.reading import ReadOptions
+from reductions.notation.syntax import building
+from reductions.notation.syntax.tree import Fault, Node, excerpt
+from reductions.notation.writing import form_text
+
+_FAMILY_NAME = re.compile(rf"\w{{0,{limits.MAX_NAME_LENGTH}}}")
+
+
+class Definition(NamedTuple):
+    """`place` is where the text defines it. Each line is the denominator itself, with its place.
+
+    `rules` are replacements, which are of no effect unless they name the mass.
+    """
+
+    name: str
+    origin: str
+    place: Piece
+    momenta: list[Piece] | None
+    lines: list[tuple[Piece, Node]]
+    external: tuple[str, ...] = ()
+    rules: Piece | None = None
+    sign: str | None = None
+    dimension: str = "d"
+
+    @property
+    def title(self) -> str:
+        return f"the family {excerpt(self.name)}".rstrip()
+
+
+def check_size(place: Piece, lines: int) -> None:
+    if not 1 <= lines <= limits.MAX_FAMILY_LINES:
+        raise place.error(f"a family has 1 to {limits.MAX_FAMILY_LINES} lines, and this one has {lines:,}")
+
+
+def is_momentum(piece: Piece) -> bool:
+    """Whether the text is a sum of multiples of names, and so not a line or a scalar product."""
+    try:
+        return bool(added_names(piece.parsed()))
+    except Fault as fault:
+        raise piece.error(fault.cause) from None
+
+
+def assembled(definition: Definition, options: ReadOptions) -> Family:
+    """Raises InputError, with a span in the text of the definition."""
+    options = replace(options, sign=definition.sign or options.sign)
+    if not _FAMILY_NAME.fullmatch(definition.name):
+        cause = f"the name of a family has letters, digits and _, up to {limits.MAX_NAME_LENGTH} of them"
+        raise definition.place.error(cause)
+    check_size(definition.place, len(definition.lines))
+    evaluator = Evaluator(Setting("native", _convention(definition, options), signs=SIGNS[options.sign or "euclidean"]))
+    entries = [_entry(evaluator, place, node) for place, node in definition.lines]
+    rotation = Rotation(evaluator.atoms, evaluator.setting.convention)
+    try:
+        metric = rotation.metric([(atom, -1) for atom, _ in entries])
+        for atom, _ in entries:
+            if square_root(evaluator.atoms.form_of(atom) or ()):
+                rotation.line(atom)
+    except AtomFault as fault:
+        place, _ = definition.lines[[atom for atom, _ in entries].index(fault.atom)]
+        raise place.error(fault.cause) from None
+    convention = rotation.conventions[metric]
+    _check_rules(definition, convention)
+    lines = [_line(evaluator.atoms.form_of(atom) or (), factor, convention) for atom, factor in entries]
+    return Family(definition.name, definition.origin, convention, tuple(lines), definition.name)
+
+
+def _loop_momenta(definition: Definition, options: ReadOptions) -> tuple[str, ...]:
+    if definition.momenta is None:
+        return options.momenta
+    names = [piece.text for piece in definition.momenta]
+    for count, piece in enumerate(definition.momenta, 1):
+        if not piece.text.isidentifier() or len(piece.text) > limits.MAX_NAME_LENGTH:
+            raise piece.error(f"{excerpt(piece.text)!r} is not the name of a loop momentum")
+        if piece.text in names[: count - 1]:
+            raise piece.error(f"the loop momentum {piece.text} is listed twice")
+        if count > limits.MAX_LOOPS:
+            raise piece.error(f"{definition.title} has {len(names)} loops; the limit is {limits.MAX_LOOPS}")
+    if not names:
+        raise definition.place.error(f"{definition.title} has no loop momenta")
+    return tuple(names)
+
+
+def _convention(definition: Definition, options: ReadOptions) -> Convention:
+    momenta = _loop_momenta(definition, options)
+    clues: Clues = frozenset()
+    for place, node in definition.lines:
+        try:
+            own = clues_of(building.product((node, -1)))
+            names = native.names_in(own)
+            if momenta:
+                vectors = {name for name in names if name in definition.external or MOMENTUM_LIKE.fullmatch(name)}
+                native.check_external(vectors - {options.mass}, momenta)
+            if Mark.NEEDS_SIGN in own and options.sign is None:
+                raise Fault(f"{native.SIGN_IS_NEEDED}, or with a line `sign: k2+m2`")
+        except Fault as fault:
+            raise place.error(f"in {definition.title}, {fault.cause}") from None
+        clues |= own
+    default = Convention((), dimension=definition.dimension, metric=MINKOWSKIAN)
+    try:
+        own_options = ReadOptions(momenta=momenta, mass=None if options.mass in momenta else options.mass)
+        convention = native.convention_of(clues, own_options, default)
+    except Fault as fault:
+        word = re.compile(rf"\b{re.escape(fault.place)}\b") if isinstance(fault.place, str) else None
+        places = [place for place, _ in definition.lines if word and word.search(place.text)]
+        raise [*places, definition.place][0].error(f"in {definition.title}, {fault.cause}") from None
+    if Mark.NEEDS_SIGN in clues:
+        return replace(convention, line_sign=SIGNS[options.sign or "euclidean"][1])
+    return convention
+
+
+def _entry(evaluator: Evaluator, place: Piece, node: Node) -> tuple[int, Fraction]:
+    """An atom and its factor."""
+    evaluator.budget = limits.MAX_EXPANSION // limits.MAX_FAMILY_LINES
+    try:
+        value = evaluator.node(node)
+    except Fault as fault:
+        raise place.error(fault.cause) from None
+    for key, coefficient in value.items():
+        for atom, _ in key:
+            symbol = evaluator.atoms.meanings[atom] if atom >= 0 else None
+            if isinstance(symbol, str) and symbol not in IMAGINARY_UNITS:
+                raise place.error(f"{symbol} is neither a loop momentum nor the mass, and a family has no other scale")
+        form = len(value) == len(key) == 1 and key[0][1] == 1 and evaluator.atoms.form_of(key[0][0])
+        if form and coefficient.is_constant:
+            factor = coefficient.at(0)
+            if max(map(abs, (*form, *factor.as_integer_ratio()))) > limits.MAX_FAMILY_NUMBER:
+                raise place.error(f"a number in this line is past the limit of {limits.MAX_FAMILY_NUMBER:,}")
+            return key[0][0], factor
+    raise place.error(f"{excerpt(place.text)} is not one line or one scalar product")
+
+
+def _line(written: Form, factor: Fraction, convention: Convention) -> FamilyLine:
+    form = (*written[:-1], convention.metric * written[-1])
+    factor *= convention.metric
+    text = form_text(form, replace(convention, line_sign=1 if factor > 0 else -1))
+    if abs(factor) != 1:
+        text = f"{abs(factor)}*({text})"
+    momentum = square_root(form)
+    return FamilyLine(text, form, factor, Line(momentum, bool(form[-1])) if momentum else None)
+
+
+def _check_rules(definition: Definition, convention: Convention) -> None:
+    if definition.rules is None:
+        return
+    for rule in definition.rules.items("the replacements"):
+        names = set(re.findall(r"\w+", re.split("[-:]>", rule.text)[0]))
+        if replaced := names & {convention.mass or "", *convention.momenta}:
+            raise rule.error(f"this rule replaces {min(replaced)}; apply it to the lines of the family instead")

@@ -1,0 +1,1 @@
+"""Kinds of file: from bytes to the entries that they hold."""

@@ -1,0 +1,105 @@
+"""Sums of products of numbered atoms with coefficients rational in d, and arithmetic that stops at the limits."""
+
+from collections.abc import Iterable
+
+from reductions.algebra.rational import ONE, RationalFunction
+from reductions.notation import limits
+from reductions.notation.syntax.tree import Fault
+
+Pair = tuple[int, int]
+"""An atom and its power."""
+
+Key = tuple[Pair, ...]
+"""A product: sorted, without repeats or zero powers."""
+
+Value = dict[Key, RationalFunction]
+"""A sum. No coefficient is zero."""
+
+_MAX_HEIGHT = limits.MAX_DIGITS * 10 // 3
+_BITS_PER_PRODUCT = 2048
+_PAIRS_PER_PRODUCT = 32
+
+
+def merged(pairs: list[Pair]) -> Key:
+    if len(dict(pairs)) != len(pairs):
+        powers: dict[int, int] = {}
+        for atom, power in pairs:
+            powers[atom] = powers.get(atom, 0) + power
+        pairs = [pair for pair in powers.items() if pair[1]]
+    pairs.sort()
+    return tuple(pairs)
+
+
+def check_power(power: int) -> None:
+    if abs(power) > limits.MAX_POWER:
+        raise Fault(f"a power of {abs(power):,} is past the limit of {limits.MAX_POWER:,}")
+
+
+class Arithmetic:
+    """`budget` counts the products of terms that may still be formed; a long coefficient counts as several."""
+
+    def __init__(self) -> None:
+        self.budget = 0
+
+    def spend(self, products: int) -> None:
+        self.budget -= products
+        if self.budget < 0:
+            raise Fault(f"multiplying this out is past the limit of {limits.MAX_EXPANSION:,} products; expand it first")
+
+    def admit(self, degree: int, height: int) -> None:
+        if degree > limits.MAX_DEGREE:
+            raise Fault(f"the degree of this coefficient is past the limit of {limits.MAX_DEGREE:,}")
+        if height > _MAX_HEIGHT:
+            raise Fault(f"this coefficient has a number past the limit of {limits.MAX_DIGITS:,} digits")
+        if degree * height > limits.MAX_COEFFICIENT_BITS:
+            raise Fault(f"this coefficient is past the limit of {limits.MAX_COEFFICIENT_BITS:,} bits")
+        self.spend((degree + 1) * height // _BITS_PER_PRODUCT)
+
+    def checked(self, function: RationalFunction) -> RationalFunction:
+        above, below = function.numerator, function.denominator
+        degree, height = above.degree() + below.degree(), above.height_bits() + below.height_bits()
+        if (degree + 1) * height > _BITS_PER_PRODUCT:
+            self.admit(max(above.degree(), below.degree()), max(above.height_bits(), below.height_bits()))
+        return function
+
+    def times(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
+        return right if left is ONE else left if right is ONE else self.checked(left * right)
+
+    def add(self, total: Value, terms: Iterable[tuple[Key, RationalFunction]]) -> None:
+        for key, coefficient in terms:
+            earlier = total.get(key)
+            if earlier is None:
+                total[key] = coefficient
+            elif both := self.checked(earlier + coefficient):
+                total[key] = both
+            else:
+                del total[key]
+
+    def product(self, left: Value, right: Value) -> Value:
+        self.spend(len(left) * len(right) - max(len(left), len(right)) + (len(left) + len(right)) // 8)
+        self.spend((sum(map(len, left)) * len(right) + sum(map(len, right)) * len(left)) // _PAIRS_PER_PRODUCT)
+        total: Value = {}
+        for key, coefficient in left.items():
+            self.add(total, [(merged([*key, *other]), self.times(coefficient, c)) for other, c in right.items()])
+        return total
+
+    def power(self, value: Value, power: int) -> Value:
+        """A negative power needs a single term."""
+        if power == 1:
+            return value
+        if not value and power <= 0:
+            raise Fault("this divides by zero" if power else "zero to the power 0 has no value")
+        if len(value) != 1 or not power:
+            total: Value = {(): ONE}
+            for _ in range(power):
+                total = self.product(total, value)
+            return total
+        ((key, coefficient),) = value.items()
+        for _, earlier in key:
+            check_power(earlier * power)
+        if coefficient is not ONE:
+            for part in (coefficient.numerator, coefficient.denominator):
+                height = (int(sum(map(abs, part.coeffs()))) - 1).bit_length()
+                self.admit(part.degree() * abs(power), height * abs(power) * 4 // 5)
+            coefficient = self.checked(coefficient**power)
+        return {tuple([(atom, earlier * power) for atom, earlier in key]): coefficient}

@@ -1,0 +1,33 @@
+"""Pieces of tree in which other programs' functions are spelled out. They have no text of their own."""
+
+from reductions.notation.syntax.tree import Argument, Call, Factor, Name, Node, Number, Sum
+
+INTEGRAL_MARK = Name("", "(integral)")
+"""A factor that each complete integral carries. No text can hold this name."""
+
+
+def node_of(argument: Argument | Node) -> Node:
+    return Number("", argument) if isinstance(argument, int) else argument
+
+
+def name(text: str) -> Node:
+    return Name("", text)
+
+
+def product(*powers: tuple[Argument | Node, int]) -> Sum:
+    factors = [Factor("", "*", False, node_of(base), power) for base, power in powers or [(1, 1)]]
+    return Sum("", [tuple(factors)])
+
+
+def total(*parts: tuple[int, Argument | Node]) -> Sum:
+    """Each part comes with its sign."""
+    return Sum("", [(Factor("", "+", sign < 0, node_of(part), 1),) for sign, part in parts])
+
+
+def scalar_product(*momenta: Argument | Node) -> Node:
+    """Of two momenta, or of one with itself."""
+    return Call("", "sp", tuple(product((momentum, 1)) for momentum in momenta))
+
+
+def line(momentum: Argument | Node, squared_mass: Argument | Node, metric: int, line_sign: int) -> Sum:
+    return total((metric * line_sign, scalar_product(momentum)), (line_sign, squared_mass))

@@ -1,0 +1,267 @@
+"""Text to tree. One grammar covers what people type, what FORM prints and what Mathematica prints.
+
+Long inputs repeat the same few factors, so a factor is recognised by a regular expression and parsed only once.
+"""
+
+import re
+
+from flint import fmpz
+
+from reductions.errors import InputError
+from reductions.notation import limits
+from reductions.notation.syntax.characters import NAME, SUPERSCRIPT, normalised, plain_name, superscript_value
+from reductions.notation.syntax.patterns import with_possessive_groups
+from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, bare, excerpt
+
+_KNOWN_DEPTH = 5
+_KNOWN_LENGTH = 400
+_KNOWN_COUNT = 50_000
+_KNOWN_PRODUCT_LENGTH = 1000
+
+
+def bracket_pattern(depth: int, excluded: str) -> str:
+    """Matches brackets nested up to that depth, without the excluded characters."""
+    inner = f"|{bracket_pattern(depth - 1, excluded)}" if depth > 1 else ""
+    return rf"[(\[{{](?:[^()\[\]{{}}{excluded}]++{inner})*+[)\]}}]"
+
+
+_BRACKETS = bracket_pattern(_KNOWN_DEPTH, '"')
+_WHOLE_FACTOR = with_possessive_groups(
+    rf"\s*+[-+*/]?+\s*+(?:[\w.]++|{_BRACKETS}|\^-?+)++(?=\s*+(?:[-+/,;)\]}}]|\*(?!\*)|\Z))"
+)
+_BLANK = re.compile(r"\s*")
+_OPERATORS = re.compile(r"\s*([*/]?)([-+\s]*)")
+_POWER = re.compile(r"\s*(?:\^|\*\*)([-+\s]*)")
+_DOT = re.compile(r"\s*\.\s*")
+_NUMBER = re.compile(r"([0-9]+)(\.[0-9]*(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+)?|\.[0-9]+")
+_INTEGERS = with_possessive_groups(r"\s*+-?[0-9]{1,9}+\s*+(?:,\s*+-?[0-9]{1,9}+\s*+)*+(?=[;)\]}])", re.ASCII)
+_QUOTED = re.compile(r'"([^"\n]*)"|\[([0M]{2,})\]')
+_OPENING = re.compile(r"\(|\s*\[")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+_known: dict[str, Factor] = {}
+
+
+def parse(text: str) -> Sum:
+    """Raises InputError, with a span in `text`."""
+    if len(text) > limits.MAX_CHARACTERS:
+        raise InputError(f"the text is longer than the limit of {limits.MAX_CHARACTERS:,} characters")
+    text = normalised(text)
+    if len(text) <= _KNOWN_PRODUCT_LENGTH and (product := _known_product(text)):
+        return product
+    parser = _Parser(text)
+    tree = parser.sum(0)
+    if parser.next_character():
+        raise parser.unexpected()
+    return tree
+
+
+def _known_product(text: str) -> Sum | None:
+    """The usual line of a batch: a product of factors that have all been seen before."""
+    factors: list[Factor] = []
+    for piece in _WHOLE_FACTOR.findall(text) if "/" in text else ():
+        factor = _known.get(piece)
+        if factor is None or (factor.operator in ("*", "/")) != bool(factors):
+            return None
+        factors.append(factor)
+    return Sum(text, [tuple(factors)]) if factors and "".join([factor.text for factor in factors]) == text else None
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.position = 0
+        self.lists_open = 0
+
+    def next_character(self) -> str:
+        """Skip blanks. The end of the text is the empty string."""
+        if self.text[self.position : self.position + 1].isspace():
+            self.position = _BLANK.match(self.text, self.position).end()  # type: ignore[union-attr]
+        return self.text[self.position : self.position + 1]
+
+    def error(self, cause: str, start: int, end: int | None = None) -> InputError:
+        return InputError(cause, (start, start + 1 if end is None else end))
+
+    def unexpected(self) -> InputError:
+        character = self.next_character()
+        if not character:
+            last = len(self.text.rstrip()) - 1
+            if last < 0:
+                return InputError("there is nothing to read", (0, 0))
+            return self.error(f"something is missing after '{self.text[last]}'", last)
+        if character in ")]}":
+            return self.error(f"'{character}' closes nothing, or something is missing before it", self.position)
+        if character == ">" and self.text[self.position - 1 : self.position] == "-":
+            return self.error("a rule or an option cannot stand here", self.position - 1, self.position + 1)
+        if character == "\ufffd":
+            return self.error("this character is not UTF-8; save the file as UTF-8", self.position)
+        return self.error(f"unexpected {character!r}", self.position)
+
+    def sum(self, depth: int) -> Sum:
+        text, start = self.text, self.position
+        if depth > limits.MAX_NESTING:
+            limit = f"{limits.MAX_NESTING} (those of a function count as {limits.NESTING_OF_A_FUNCTION})"
+            raise self.error(f"brackets are nested deeper than the limit of {limit}", start - 1)
+        may_recall = depth + _KNOWN_DEPTH * limits.NESTING_OF_A_FUNCTION <= limits.MAX_NESTING
+        terms: list[tuple[Factor, ...]] = []
+        term: list[Factor] = []
+        position = start
+        while True:
+            match = _WHOLE_FACTOR.match(text, position, position + 4 * _KNOWN_LENGTH) if may_recall else None
+            end = match.end() if match else -1
+            factor = _known.get(text[position:end]) if 0 < end - position <= _KNOWN_LENGTH else None
+            if factor is None or (not factor.operator if term else factor.operator in ("*", "/")):
+                self.position = position
+                if term and self.next_character() in ("", ",", ";", ")", "]", "}"):
+                    break
+                self.position = position
+                factor = self.factor(depth, term[-1] if term else None)
+                if self.position == end and end - position <= _KNOWN_LENGTH:
+                    if len(_known) >= _KNOWN_COUNT:
+                        _known.clear()
+                    _known[factor.text] = factor
+                end = self.position
+            if factor.operator == "+" and term:
+                terms.append(tuple(term))
+                term = []
+                if len(terms) >= limits.MAX_TERMS:
+                    raise self.error(f"the sum has more than the limit of {limits.MAX_TERMS:,} terms", position, end)
+            term.append(factor)
+            position = end
+        terms.append(tuple(term))
+        return Sum(text[start:position], terms)
+
+    def factor(self, depth: int, previous: Factor | None) -> Factor:
+        start = self.position
+        operators = _OPERATORS.match(self.text, start)
+        assert operators is not None
+        operator, signs = operators[1], operators[2].strip()
+        if operator and previous is None:
+            raise self.error(f"something is missing before '{operator}'", operators.start(1))
+        self.position = operators.end()
+        base = self.atom(depth)
+        if previous is not None and not operator and not signs:
+            self.check_juxtaposition(previous, base, operators[0], operators.end())
+        if dot := _DOT.match(self.text, self.position):
+            self.position = dot.end()
+            right = self.atom(depth)
+            base = Dot(self.text[operators.end() : self.position], base, right)
+        power = self.power(depth) * (-1 if operator == "/" else 1)
+        text = self.text[start : self.position]
+        return Factor(text, operator or ("+" if signs else ""), signs.count("-") % 2 == 1, base, power)
+
+    def check_juxtaposition(self, previous: Factor, base: Node, gap: str, start: int) -> None:
+        """A blank multiplies, unless it is more likely a slip or could be read in two ways."""
+        is_call = (isinstance(node, Call) and node.text.endswith("]") for node in (previous.base, base))
+        in_mathematica = self.lists_open or any(is_call)
+        if gap == " " and self.text.startswith("1/", start) and not isinstance(previous.base, Number):
+            return
+        if isinstance(base, Number) or ("\n" in gap and not in_mathematica):
+            raise self.error(f"an operator is missing before {excerpt(base.text)}", start, self.position)
+        if previous.operator == "/" and not in_mathematica and not (gap and isinstance(previous.base, Number)):
+            cause = f"it is not clear whether {excerpt(base.text)} multiplies or divides; put * or / before it"
+            raise self.error(cause, start, self.position)
+
+    def power(self, depth: int) -> int:
+        start = self.position
+        if raised := SUPERSCRIPT.match(self.text, start):
+            self.position = raised.end()
+            power = superscript_value(raised[0])
+        elif caret := _POWER.match(self.text, start):
+            self.position = start = caret.end()
+            number = _NUMBER.match(self.text, start)
+            if number and (number[2] or not number[1]):
+                raise self.error(f"the power {excerpt(number[0])} is not an integer", *number.span())
+            value = _integer_value(self.atom(depth))
+            if value is None:
+                cause = f"the power {excerpt(self.text[start : self.position])} is not an integer"
+                raise self.error(cause, start, self.position)
+            power = -value if caret[1].count("-") % 2 else value
+        else:
+            return 1
+        if abs(power) > limits.MAX_POWER:
+            raise self.error(f"this power is past the limit of {limits.MAX_POWER:,}", start, self.position)
+        if again := _POWER.match(self.text, self.position) or SUPERSCRIPT.match(self.text, self.position):
+            raise self.error("a power of a power needs brackets", *again.span())
+        return power
+
+    def atom(self, depth: int) -> Node:
+        text, start = self.text, self.position
+        if match := NAME.match(text, start):
+            self.position = match.end()
+            if len(match[0]) > limits.MAX_NAME_LENGTH:
+                raise self.error(f"this name is past the limit of {limits.MAX_NAME_LENGTH} characters", *match.span())
+            name = plain_name(match[0])
+            opening = _OPENING.match(text, self.position)
+            if opening is None or name == "d":
+                return Name(match[0], name)
+            self.position = opening.end()
+            arguments = self.arguments(depth + limits.NESTING_OF_A_FUNCTION)
+            return Call(text[start : self.position], name, arguments)
+        if match := _NUMBER.match(text, start):
+            self.position = match.end()
+            if match[2] or not match[1]:
+                cause = f"{excerpt(match[0])} is not an integer; write a coefficient as a fraction, such as 1/2"
+                raise self.error(cause, *match.span())
+            if len(match[0]) > limits.MAX_DIGITS:
+                raise self.error(f"this number is past the limit of {limits.MAX_DIGITS:,} digits", *match.span())
+            return Number(match[0], int(fmpz(match[0])))
+        if match := _QUOTED.match(text, start):
+            self.position = match.end()
+            return Quoted(match[0], match[2] or match[1])
+        opening_bracket = text[start : start + 1]
+        if opening_bracket not in _CLOSING:
+            raise self.unexpected()
+        self.position += 1
+        arguments = self.arguments(depth + 1)
+        if opening_bracket == "{" or len(arguments) != 1:
+            return Call(text[start : self.position], "", arguments)
+        if isinstance(arguments[0], int):
+            if opening_bracket == "[":
+                return Call(text[start : self.position], "", arguments)
+            return Number(text[start : self.position], arguments[0])
+        return Sum(text[start : self.position], arguments[0].terms)
+
+    def arguments(self, depth: int) -> tuple[Argument, ...]:
+        """From just after an opening bracket to just after its partner. Semicolons separate lists."""
+        opened = self.position - 1
+        closing = _CLOSING[self.text[opened]]
+        groups: list[list[Argument]] = [[]]
+        separator = "," if self.next_character() != closing else closing
+        self.position += separator == closing
+        self.lists_open += closing != ")"
+        while separator in (",", ";"):
+            if run := _INTEGERS.match(self.text, self.position):
+                groups[-1].extend(map(int, run[0].split(",")))
+                self.position = run.end()
+            elif self.next_character():
+                groups[-1].append(self.sum(depth))
+            separator = self.next_character()
+            if not separator:
+                raise self.error(f"this '{self.text[opened]}' is never closed", opened)
+            if separator == ";":
+                groups.append([])
+            self.position += 1
+        self.lists_open -= closing != ")"
+        if separator != closing:
+            raise self.error(f"'{separator}' does not match the '{self.text[opened]}' before it", self.position - 1)
+        if len(groups) == 1:
+            return tuple(groups[0])
+        return tuple(Sum("", [(Factor("", "", False, Call("", "", tuple(group)), 1),)]) for group in groups)
+
+
+def _integer_value(node: Node) -> int | None:
+    """The value of an exponent: an integer, perhaps in braces, or a sum of such."""
+    if isinstance(node, Call) and not node.head and len(node.arguments) == 1:
+        value = bare(node.arguments[0])
+    else:
+        value = bare(node)
+    if not isinstance(value, Sum):
+        return value if isinstance(value, int) else None
+    total = 0
+    for factor, *others in value.terms:
+        part = _integer_value(factor.base)
+        if others or part is None or factor.power != 1:
+            return None
+        total += -part if factor.negated else part
+    return total

@@ -1,0 +1,60 @@
+"""The families that need no definition: those of Bubbles' labels, and the standard form U(indices; masses)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+from reductions.algebra.momenta import Form, Line, Momentum, primitive
+from reductions.errors import InputError
+from reductions.notation.convention import SIGNS, Convention
+from reductions.notation.family import Family, FamilyLine
+from reductions.notation.syntax.tree import Fault
+from reductions.notation.vocabulary import fmft
+from reductions.notation.vocabulary.index_lists import ListKind
+from reductions.notation.writing import form_text
+from reductions.topology.labels import LABEL_PATTERN, topology_by_label
+from reductions.topology.shapes import shapes
+
+LABEL = re.compile(LABEL_PATTERN)
+
+_STANDARD_LINES: dict[int, tuple[Momentum, ...]] = {
+    1: ((1,),),
+    3: ((1, 0), (0, 1), (1, -1)),
+    6: ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, -1)),
+    10: fmft.MOMENTA,
+}
+
+
+def is_built_in(kind: ListKind) -> bool:
+    return bool(kind.masses or LABEL.fullmatch(kind.name))
+
+
+@lru_cache(maxsize=4096)
+def built_in_family(kind: ListKind, mass: str, sign: str | None) -> Family:
+    if not kind.masses:
+        try:
+            topology = topology_by_label(kind.name)
+        except InputError as error:
+            raise Fault(error.cause, kind.name) from None
+        return _family(kind.name, topology.lines, topology.numerators, mass, sign)
+    shape = shapes().get(kind.name)
+    if shape is None and LABEL.match(kind.name + "M"):
+        raise Fault(f"{kind.name} is not a topology without its masses, such as L2t3a", kind.name)
+    momenta = shape.momenta if shape else _STANDARD_LINES.get(len(kind.masses), ())
+    if len(momenta) != len(kind.masses):
+        wanted = f"{kind.name} has {len(momenta)} lines" if shape else "the standard form has 1, 3, 6 or 10 lines"
+        raise Fault(f"{wanted}, but there are {len(kind.masses)} masses", kind.name or None)
+    lines = [Line(momentum, entry != "0") for momentum, entry in zip(momenta, kind.masses, strict=True)]
+    return _family(kind.name, lines, shape.numerators if shape else (), mass, sign)
+
+
+def _family(name: str, lines: Sequence[Line], numerators: Sequence[Form], mass: str, sign: str | None) -> Family:
+    metric, line_sign = SIGNS[sign or "euclidean"]
+    convention = replace(Convention.native(len(lines[0].momentum)), mass=mass, metric=metric, line_sign=line_sign)
+    entries = [FamilyLine(form_text(line.form, convention), line.form, Fraction(line_sign), line) for line in lines]
+    for numerator in numerators:
+        factor, form = primitive(numerator)
+        entries.append(FamilyLine(form_text(numerator, convention), form, Fraction(factor * line_sign), None))
+    return Family(name, "bubbles", convention, tuple(entries))
