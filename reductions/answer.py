@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from reductions.algebra.amplitude import Amplitude, Polynomial
 from reductions.algebra.integrand import Master, Reduction, Scale
 from reductions.algebra.rational import RationalFunction
 from reductions.algebra.series import Series, expand, leading_power, pole_order
+from reductions.algebra.symbols import surviving
+from reductions.amplitude.routing import is_hard_region
 from reductions.errors import InputError
 
 if TYPE_CHECKING:
@@ -79,12 +83,22 @@ class ExpandedTerm(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
-    """`reduction` is Euclidean, in the basis and with the shift of `options`."""
+    """`reduction` is Euclidean, in the basis and with the shift of `options`.
+
+    A symbol of its scales that is no name is a product `p.q`, a key of `divisors`, or the text of a tensor structure
+    or of a factor that was carried along.
+    """
 
     reading: Reading
     filtered: Filtered
     reduction: Reduction
     options: AnswerOptions = AnswerOptions()
+    divisors: dict[str, Polynomial] = field(default_factory=dict)
+
+    @property
+    def is_hard_region(self) -> bool:
+        """Whether the input's expansion has further terms, which are not analytic in the external momenta."""
+        return isinstance(self.reading.integrand, Amplitude) and is_hard_region(self.reading.integrand)
 
     def terms(self) -> Reduction:
         """The reduction in the input's own sign convention."""
@@ -131,4 +145,11 @@ class Answer:
     @property
     def dropped_symbols(self) -> tuple[str, ...]:
         """The free symbols that the input names and the result does not depend on."""
-        return tuple(sorted(set(self.reading.symbols) - set(self.symbols)))
+        return self.missing_from(self.symbols)
+
+    def missing_from(self, symbols: Iterable[str]) -> tuple[str, ...]:
+        """The free symbols that the input names, other than these and those that stand within these."""
+        named = set(self.reading.symbols)
+        if isinstance(amplitude := self.reading.integrand, Amplitude):
+            named -= {*amplitude.kinematics, *amplitude.divisors}
+        return tuple(sorted(named - surviving(named, symbols)))

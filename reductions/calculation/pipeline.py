@@ -1,14 +1,23 @@
-"""The one way from readings to answers: Filter, reduce, shift the dimension, change the basis."""
+"""The one way from readings to answers: average, Filter, reduce, shift the dimension, change the basis."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from reductions.algebra.amplitude import Amplitude
+from reductions.algebra.integrand import Integrand, Reduction
+from reductions.amplitude.dimension import check_shift
+from reductions.amplitude.divisors import cancelled
+from reductions.amplitude.kinematics import Kinematics
+from reductions.amplitude.narration import sentences
+from reductions.amplitude.scalars import scalar_integrand
 from reductions.answer import Answer, AnswerOptions
 from reductions.calculation.change import BasisChange
 from reductions.calculation.shifts import DimensionShift
+from reductions.engine import DEFAULT_MEMORY_BUDGET
 from reductions.errors import InputError
 from reductions.topology.filter import Filtered, filter_integrand
 from reductions.topology.placement import NoGraphError
@@ -21,6 +30,21 @@ CHUNK_SIZE = 2000
 """Inputs that are reduced together: enough to share the solver's work, and few enough to keep memory flat."""
 
 
+@dataclass(frozen=True)
+class _FilteredAmplitude(Filtered):
+    earlier_steps: tuple[str, ...] = ()
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return (*self.earlier_steps, *super().steps)
+
+    @property
+    def zero_reason(self) -> str | None:
+        if self.parts or self.trail.terms:
+            return super().zero_reason
+        return "each term is odd in the loop momenta, has no scale, cancels, or is of a higher order than was asked for"
+
+
 def answer_readings(
     readings: Iterable[Reading | InputError], engine: Engine, options: AnswerOptions | None = None, compute: bool = True
 ) -> Iterator[Answer | InputError]:
@@ -29,11 +53,11 @@ def answer_readings(
     shift = DimensionShift(options.shift, engine, compute)
     change = BasisChange(options.basis, engine, compute)
     remaining = iter(readings)
-    while chunk := [_filter(reading, engine.progress) for reading in islice(remaining, CHUNK_SIZE)]:
+    while chunk := [_filter(reading, engine, options) for reading in islice(remaining, CHUNK_SIZE)]:
         accepted = [item[1] for item in chunk if not isinstance(item, InputError)]
         reductions = iter(shift.apply(engine.reduce(accepted, compute=compute)))
         for item in chunk:
-            yield item if isinstance(item, InputError) else Answer(*item, change.apply(next(reductions)), options)
+            yield item if isinstance(item, InputError) else answer_of(*item, change.apply(next(reductions)), options)
 
 
 def answer_all(
@@ -52,19 +76,43 @@ def answer_reading(
     return next(answer_all([reading], engine, options, compute))
 
 
-def filter_reading(reading: Reading, progress: Progress | None = None) -> Filtered:
+def answer_of(reading: Reading, filtered: Filtered, reduction: Reduction, options: AnswerOptions) -> Answer:
+    """The last step, for a reduction that has the shift and the basis of the options."""
+    check_shift(reading, options.shift)
+    if not isinstance(amplitude := reading.integrand, Amplitude):
+        return Answer(reading, filtered, reduction, options)
+    divisors = Kinematics(amplitude, reading.convention).divisors
+    reduction, divisors = cancelled(reduction, divisors, reading.convention)
+    return Answer(reading, filtered, reduction, options, divisors)
+
+
+def vacuum_integrand(reading: Reading, progress: Progress | None = None, budget: int | None = None) -> Integrand:
+    """The input as a sum of scalar vacuum integrands. `budget` is in bytes."""
+    if isinstance(reading.integrand, Integrand):
+        return reading.integrand
+    return scalar_integrand(reading.integrand, reading.convention, budget or DEFAULT_MEMORY_BUDGET, progress)
+
+
+def filter_reading(reading: Reading, progress: Progress | None = None, budget: int | None = None) -> Filtered:
     """A refusal gives the input's line, and calls the momenta as the input does."""
     try:
-        return filter_integrand(reading.integrand, progress)
+        filtered = filter_integrand(vacuum_integrand(reading, progress, budget), progress)
     except InputError as error:
         named = NoGraphError(error.momenta, reading.convention.momenta) if isinstance(error, NoGraphError) else error
         raise InputError(named.cause, line=reading.line) from None
+    if isinstance(reading.integrand, Integrand):
+        return filtered
+    kept = {field.name: getattr(filtered, field.name) for field in fields(filtered) if field.name != "label"}
+    return _FilteredAmplitude(**kept, earlier_steps=tuple(sentences(reading.integrand)))
 
 
-def _filter(reading: Reading | InputError, progress: Progress | None) -> tuple[Reading, Filtered] | InputError:
+def _filter(
+    reading: Reading | InputError, engine: Engine, options: AnswerOptions
+) -> tuple[Reading, Filtered] | InputError:
     if isinstance(reading, InputError):
         return reading
     try:
-        return reading, filter_reading(reading, progress)
+        check_shift(reading, options.shift)
+        return reading, filter_reading(reading, engine.progress, engine.memory_budget)
     except InputError as error:
         return error

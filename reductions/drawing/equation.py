@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from html import escape
 
-from reductions.algebra.integrand import Master, Monomial, Scale
+from reductions.algebra.integrand import Integrand, Master, Monomial, Scale
 from reductions.algebra.momenta import square_root
 from reductions.algebra.rational import RationalFunction
 from reductions.answer import Answer
@@ -69,7 +69,7 @@ def equation_html(answer: Answer, form: str, address_of: Callable[[Master], str]
 
 
 def _given_terms(reading: Reading) -> list[tuple[Monomial, Typeset]]:
-    if len(reading.integrand.terms) > _MOST_DRAWN_TERMS:
+    if not isinstance(reading.integrand, Integrand) or len(reading.integrand.terms) > _MOST_DRAWN_TERMS:
         return []
     convention, names = reading.convention, Names.of(reading.convention)
     by_monomial: dict[Monomial, dict[Scale, RationalFunction]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from reductions.algebra.integrand import Scale
+from reductions.algebra.integrand import Integrand, Scale
 from reductions.algebra.partial_fractions import split_denominator
 from reductions.algebra.printing import Powers, polynomial_text
 from reductions.algebra.rational import RationalFunction
@@ -17,6 +17,10 @@ from reductions.notation.convention import EUCLIDEAN, Convention
 from reductions.notation.reading import NOTATIONS, Reading
 from reductions.notation.writing import integrand_text
 
+HARD_REGION = (
+    "This is only the hard region: an external momentum must pass a massless line, so the full expansion may have "
+    "further terms that are not analytic in it."
+)
 _MOST_CONVENTIONS = 50
 _TYPED_SUM = 200
 """In a sum this short, a term that lacks a loop momentum may be a slip. A program's output always has some."""
@@ -89,7 +93,9 @@ class Document:
     def remarks(self, answer: Answer, terms: list[Term]) -> list[str]:
         """What a reader of this one result should know."""
         remarks = [] if terms else [f"Zero, because {zero_reason(answer)}."]
-        if is_master_name(reading := answer.reading):
+        if answer.is_hard_region:
+            remarks.append(HARD_REGION)
+        if is_master_name(reading := answer.reading) and isinstance(reading.integrand, Integrand):
             remarks.append(f"{reading.source} stands for {integrand_text(reading.integrand, reading.convention)}.")
         if terms and 1 < len(answer.reading.integrand.terms) <= _TYPED_SUM and answer.filtered.trail.free_momentum:
             share = f"{answer.filtered.trail.free_momentum} of {answer.filtered.trail.terms}"
@@ -162,9 +168,9 @@ def zero_reason(answer: Answer) -> str:
 
 
 def dropped_symbols(answer: Answer, terms: list[Term]) -> list[str]:
-    if not (named := set(answer.reading.symbols)):
+    if not answer.reading.symbols:
         return []
-    return sorted(named - {name for term in terms for scale, _ in term.parts for name, _ in scale.symbols})
+    return list(answer.missing_from(name for term in terms for scale, _ in term.parts for name, _ in scale.symbols))
 
 
 def nonlinear_denominators(terms: list[Term]) -> list[str]:

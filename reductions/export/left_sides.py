@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from flint import fmpz
 
+from reductions.algebra.integrand import Integrand
 from reductions.algebra.printing import join_terms
 from reductions.export.document import Document
 from reductions.export.names import Role
@@ -27,6 +28,8 @@ _OWN_VARIABLES = {
 def needs_a_name(reading: Reading) -> bool:
     """Whether the input cannot be a pattern. One without any line, such as k^2 or 1, would match everywhere."""
     if reading.name is not None or len(reading.source) > MAX_LENGTH:
+        return True
+    if not isinstance(reading.integrand, Integrand):
         return True
     return not reading.indexed and not any(monomial.lines for monomial, _ in reading.integrand.terms)
 
@@ -58,8 +61,9 @@ class Translator:
             self._setting = setting
             self._known.clear()
             self._assign_roles(reading)
-        text = integrand_text(reading.integrand, reading.convention) if as_integrand else reading.source
-        return self.sum(parse(text))
+        if as_integrand and isinstance(reading.integrand, Integrand):
+            return self.sum(parse(integrand_text(reading.integrand, reading.convention)))
+        return self.sum(parse(reading.source))
 
     def _assign_roles(self, reading: Reading) -> None:
         convention = reading.convention

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Integrand
 from reductions.errors import InputError
 from reductions.notation.convention import SIGNS, Convention
@@ -60,7 +61,7 @@ class Reading(NamedTuple):
     source: str
     line: int | None
     notation: str
-    integrand: Integrand
+    integrand: Integrand | Amplitude
     convention: Convention
     family: Family | None = None
     indexed: Indexed | None = None

@@ -4,6 +4,9 @@ Version 1 of a reading is the JSON list [context, loops, terms, indexed, name, s
 scale, coefficient]: the first two alternate numbers and powers, and the last is "" for 1 or else `encoding` in hex.
 Contexts, lines, numerators and scales are numbers in the lists of a vocabulary, which a batch's entries share.
 Integers that users can make long are hexadecimal text.
+
+Version 2 adds to a reading the list of what was skipped, and then null or the other fields of an amplitude. Each term
+of an amplitude ends in the number of its links and tensors, in the vocabulary's list of structures.
 """
 
 import json
@@ -13,19 +16,22 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from reductions.algebra.amplitude import Amplitude, Link, Polynomial, Slot, Space, Tensor, Term
 from reductions.algebra.integrand import Integrand, Monomial, Reduction, Scale
 from reductions.algebra.momenta import Form, Line
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.errors import BubblesError
 from reductions.notation.convention import Convention
 from reductions.notation.family import Family, FamilyLine
-from reductions.notation.reading import Indexed, Reading
+from reductions.notation.reading import Indexed, Reading, Skipped
 from reductions.storage import encoding
 from reductions.topology.labels import integral_by_label
 
-VERSION = 1
+VERSION = 2
+_REDUCTION_VERSION = 1
 
 Key = TypeVar("Key")
+_Structure = tuple[tuple[Link, ...], tuple[Tensor, ...]]
 _dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
@@ -70,6 +76,45 @@ def _family(plain: list[Any]) -> Family:
     return Family(name, origin, _convention(convention), tuple(entries))
 
 
+def _plain_coefficient(value: RationalFunction) -> str:
+    return "" if value.numerator.is_one() and value.denominator.is_one() else encoding.encode(value).hex()
+
+
+def _plain_sums(sums: dict[str, Polynomial]) -> list[Any]:
+    return [[name, [[scale, _plain_coefficient(value)] for scale, value in sums[name].items()]] for name in sums]
+
+
+def _sums(plain: list[Any]) -> dict[str, Polynomial]:
+    return {name: {_scale(scale): _coefficient(value) for scale, value in terms} for name, terms in plain}
+
+
+def _plain_amplitude(amplitude: Amplitude) -> dict[str, Any]:
+    return {
+        "metric": amplitude.metric,
+        "dialect": amplitude.dialect,
+        "external": amplitude.external,
+        "spellings": amplitude.spellings,
+        "divisors": _plain_sums(amplitude.divisors),
+        "kinematics": _plain_sums(amplitude.kinematics),
+        "taylor": amplitude.taylor,
+        "names": sorted(amplitude.names),
+    }
+
+
+def _amplitude(loops: int, terms: dict[Any, RationalFunction], plain: dict[str, Any]) -> Amplitude:
+    kinds: dict[str, Any] = {"external": tuple, "spellings": tuple, "names": frozenset}
+    kinds |= {"divisors": _sums, "kinematics": _sums}
+    return Amplitude(loops, terms, **plain | {field: kind(plain[field]) for field, kind in kinds.items()})
+
+
+def _structure(plain: list[Any]) -> _Structure:
+    def part(entry: Any) -> str | Slot:
+        return entry if isinstance(entry, str) else Slot(entry[0], Space(entry[1]), *entry[2:])
+
+    links = tuple(Link(first, second, Space(space)) for first, second, space in plain[0])
+    return links, tuple(Tensor(tuple(map(part, parts)), antisymmetric) for parts, antisymmetric in plain[1])
+
+
 class _Numbering(dict[Key, int]):
     def __missing__(self, key: Key) -> int:
         self[key] = len(self)
@@ -83,31 +128,42 @@ class ReadingWriter:
         self._lines: _Numbering[Line] = _Numbering()
         self._numerators: _Numbering[Form] = _Numbering()
         self._scales: _Numbering[Scale] = _Numbering()
+        self._structures: _Numbering[_Structure] = _Numbering()
         self._contexts: _Numbering[str] = _Numbering()
         self._context = lru_cache(maxsize=1024)(self._number_of_context)
 
     def _number_of_context(self, notation: str, convention: Convention, family: Family | None) -> int:
         return self._contexts[_dumps([notation, asdict(convention), family and _plain_family(family)])]
 
-    def write(self, reading: Reading) -> str:
+    def _term(self, monomial: Monomial, scale: Scale, value: RationalFunction) -> list[Any]:
         lines, numerators = self._lines, self._numerators
-        terms = [
-            [
-                [number for line, power in monomial.lines for number in (lines[line], power)],
-                [number for form, power in monomial.numerators for number in (numerators[form], power)],
-                self._scales[scale],
-                "" if value.numerator.is_one() and value.denominator.is_one() else encoding.encode(value).hex(),
-            ]
-            for (monomial, scale), value in reading.integrand.terms.items()
+        return [
+            [number for line, power in monomial.lines for number in (lines[line], power)],
+            [number for form, power in monomial.numerators for number in (numerators[form], power)],
+            self._scales[scale],
+            _plain_coefficient(value),
         ]
+
+    def write(self, reading: Reading) -> str:
+        integrand, amplitude = reading.integrand, None
+        if isinstance(integrand, Amplitude):
+            amplitude = _plain_amplitude(integrand)
+            terms = [
+                [*self._term(monomial, scale, value), self._structures[links, tensors]]
+                for ((monomial, links, tensors), scale), value in integrand.terms.items()
+            ]
+        else:
+            terms = [self._term(*key, value) for key, value in integrand.terms.items()]
         context = self._context(reading.notation, reading.convention, reading.family)
-        return _dumps([context, reading.integrand.loops, terms, reading.indexed, reading.name, reading.symbols])
+        first = [context, integrand.loops, terms, reading.indexed, reading.name, reading.symbols]
+        return _dumps([*first, reading.skipped, amplitude])
 
     def vocabulary(self) -> dict[str, Any]:
         return {
             "lines": [_plain_line(line) for line in self._lines],
             "numerators": [_hex(form) for form in self._numerators],
             "scales": list(self._scales),
+            "structures": list(self._structures),
             "contexts": list(self._contexts),
         }
 
@@ -124,22 +180,26 @@ class ReadingReader:
         self._lines = [_line(plain) for plain in vocabulary["lines"]]
         self._numerators = [_numbers(text) for text in vocabulary["numerators"]]
         self._scales = [_scale(plain) for plain in vocabulary["scales"]]
+        self._structures = [_structure(plain) for plain in vocabulary.get("structures", ())]
         self._contexts = [
             (notation, _convention(convention), family and _family(family))
             for notation, convention, family in map(json.loads, vocabulary["contexts"])
         ]
 
     def read(self, text: str, source: str, line: int | None) -> Reading:
-        context, loops, plain_terms, indexed, name, symbols = json.loads(text)
+        context, loops, plain_terms, indexed, name, symbols, *added = json.loads(text)
+        plain_skipped, amplitude = added or ((), None)
         notation, convention, family = self._contexts[context]
-        terms = {}
-        for lines, numerators, scale, coefficient in plain_terms:
+        terms: dict[Any, RationalFunction] = {}
+        for lines, numerators, scale, coefficient, *structure in plain_terms:
             monomial = Monomial(_paired(self._lines, lines), _paired(self._numerators, numerators))
-            terms[monomial, self._scales[scale]] = _coefficient(coefficient)
+            term = Term(monomial, *self._structures[structure[0]]) if structure else monomial
+            terms[term, self._scales[scale]] = _coefficient(coefficient)
         if indexed:
             indexed = Indexed(indexed[0], indexed[1], tuple(indexed[2]), indexed[3])
-        integrand = Integrand(loops, terms)
-        return Reading(source, line, notation, integrand, convention, family, indexed, name, tuple(symbols))
+        integrand = _amplitude(loops, terms, amplitude) if amplitude else Integrand(loops, terms)
+        skipped = tuple([Skipped(*entry) for entry in plain_skipped])
+        return Reading(source, line, notation, integrand, convention, family, indexed, name, tuple(symbols), skipped)
 
 
 def _paired(words: list[Key], alternating: list[int]) -> tuple[tuple[Key, int], ...]:
@@ -149,13 +209,13 @@ def _paired(words: list[Key], alternating: list[int]) -> tuple[tuple[Key, int], 
 def encode_reduction(reduction: Reduction) -> bytes:
     """A reduction in the default basis."""
     terms = [[master.label, scale, encoding.encode(value).hex()] for (master, scale), value in reduction.items()]
-    return bytes([VERSION]) + zlib.compress(_dumps(terms).encode())
+    return bytes([_REDUCTION_VERSION]) + zlib.compress(_dumps(terms).encode())
 
 
 def decode_reduction(data: bytes) -> Reduction | None:
     """None if the version is another or zlib's checksum fails. It is only a copy, which can be made again."""
     try:
-        terms = json.loads(zlib.decompress(data[1:])) if data[:1] == bytes([VERSION]) else None
+        terms = json.loads(zlib.decompress(data[1:])) if data[:1] == bytes([_REDUCTION_VERSION]) else None
     except zlib.error:
         return None
     if terms is None:

@@ -1,0 +1,1 @@
+"""From an amplitude to scalar vacuum integrands: contract, shift, expand and average. See docs/amplitudes.md."""
