@@ -1,8 +1,7 @@
 """What one request may use, memory and threads, and where it reports."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import partial
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from threading import Lock
 from typing import TypeVar
 
@@ -32,6 +31,7 @@ class Budget:
         self._stopped = False
         self._busy = 0
         self._held: dict[object, int] = {}
+        self._total = 0
         self._lock = Lock()
 
     def hold(self, holder: object, size: int) -> None:
@@ -39,6 +39,7 @@ class Budget:
         if self._stopped:
             raise CancelledWorkError
         with self._lock:
+            self._total += size - self._held.get(holder, 0)
             self._held[holder] = size
         if self.spare < 0:
             raise MemoryBudgetError(
@@ -48,16 +49,16 @@ class Budget:
 
     def release(self, holder: object) -> None:
         with self._lock:
-            self._held.pop(holder, None)
+            self._total -= self._held.pop(holder, 0)
 
     def release_all(self) -> None:
         with self._lock:
             self._held.clear()
+            self._total = 0
 
     @property
     def spare(self) -> int:
-        with self._lock:
-            return self.limit - sum(self._held.values())
+        return self.limit - self._total
 
     def report(self, stage: str, fraction: float = 0.0) -> None:
         """The fraction is of the whole request, and never falls."""
@@ -74,19 +75,27 @@ class Budget:
             with self._lock:
                 self._busy -= 1
 
+    def _start(
+        self, pool: ThreadPoolExecutor, work: Callable[[Item], Result], items: Sequence[Item]
+    ) -> list[Future[Result]]:
+        try:
+            return [pool.submit(self._counted, work, item) for item in items]
+        except RuntimeError as error:
+            raise MemoryError("there is no room for the stack of another thread") from error
+
     def split(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """From within `map`: share the work with the threads that are idle."""
         idle = min(self.threads - self._busy, len(items) - 1)
         if idle < 1:
             return [work(item) for item in items]
         with ThreadPoolExecutor(1 + idle) as pool:
-            return list(pool.map(partial(self._counted, work), items))
+            return [future.result() for future in self._start(pool, work, items)]
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item], threads: int | None = None) -> list[Result]:
         """Do the work in other threads, so that this one can report progress and be interrupted."""
         pool = ThreadPoolExecutor(threads or self.threads)
         try:
-            futures = [pool.submit(self._counted, work, item) for item in items]
+            futures = self._start(pool, work, items)
             waiting = set(futures)
             while waiting:
                 done, waiting = wait(waiting, _SECONDS_BETWEEN_REPORTS, FIRST_EXCEPTION)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from threading import Lock
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +20,6 @@ from reductions.solver.compiling import kernel
 from reductions.solver.lanes import Modulus, multiply_add
 from reductions.solver.primes import Probe, UnluckyError
 from reductions.topology.topology import Integral
-
-if TYPE_CHECKING:
-    from reductions.solver.tracing import Recipe
 
 MAX_INTEGER = 1024
 """A coefficient is named by its slot. The integer n, up to this size, has the slot MAX_INTEGER + n."""
@@ -70,6 +67,29 @@ class Nodes(NamedTuple):
         kept = np.flatnonzero(self.weight).astype(np.int32)
         ones = np.full(len(kept), MAX_INTEGER + 1, np.int32)
         return References(self.keys.take(kept, axis=0), self.first + kept, ones, self.weight[kept])
+
+
+class Recipe(NamedTuple):
+    """How to repeat the elimination of some rows at other points. The columns they touch are renumbered as places.
+
+    The slots from `first_slot` on take each row's scale, then all tails, then the multipliers that edges need.
+    """
+
+    first_slot: int
+    places: int
+    level_start: NDArray
+    """The rows of one level use only rows of earlier levels."""
+    trace: NDArray
+    term_start: NDArray
+    term_place: NDArray
+    term_value: NDArray
+    used_start: NDArray
+    used_row: NDArray
+    multiplier_slot: NDArray
+    """For each row, the slot of its first multiplier, or 0 if no edge needs them."""
+    pivot_place: NDArray
+    tail_start: NDArray
+    tail_place: NDArray
 
 
 def edges_of(source: NDArray, target: NDArray, slot: NDArray) -> NDArray:

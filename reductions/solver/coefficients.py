@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
+from reductions.solver.circuit import Recipe
 from reductions.solver.compiling import inlined, kernel
 from reductions.solver.lanes import LANES, Modulus, count_zeros, invert_rows, load, multiply_add, splat, store
-from reductions.solver.tracing import Recipe
 
 
 class Functions(NamedTuple):

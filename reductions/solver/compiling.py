@@ -1,5 +1,6 @@
 """The decorators that compile kernels, and the cache that keeps them between runs."""
 
+import pickle
 from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
@@ -13,7 +14,33 @@ _SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.p
 _DIGEST = sha256(b"".join(source for source in _SOURCES if b"@kernel" in source)).hexdigest()
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """A power cut can leave a file empty, cut short or partly zero. LLVM would crash on the code in such a one."""
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except MemoryError:
+            raise
+        except Exception:  # Unpickling a damaged file can raise anything.
+            return {}
+
+    def _save_data(self, name: str, data: Any) -> None:
+        pickled = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(sha256(pickled).digest() + pickled)
+
+    def _load_data(self, name: str) -> Any:
+        content = Path(self._data_path(name)).read_bytes()
+        digest, pickled = content[:32], content[32:]
+        return pickle.loads(pickled) if sha256(pickled).digest() == digest else None
+
+
 class _KernelCache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
+
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         """Numba notices a change only in the kernel's own file, although kernels inline each other."""
         return *super()._index_key(signature, codegen), _DIGEST

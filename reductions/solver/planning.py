@@ -57,7 +57,12 @@ class Workshop:
         budget.hold(self, self._size)
 
 
-class _Planner:
+def key_width(loops: int) -> int:
+    """A family has L (L + 1) / 2 variables, and a pinch leaves at most L (L - 1) / 2 factors to multiply out."""
+    return -(-(loops**2) // 8) * 8
+
+
+class Planner:
     def __init__(self, circuit: Circuit, workshop: Workshop) -> None:
         self.circuit, self.workshop, self.budget = circuit, workshop, circuit.budget
         self.inboxes: dict[Topology, list[References]] = {}
@@ -73,8 +78,7 @@ class _Planner:
         for number, weights in enumerate(sums):
             for integral in weights:
                 terms.setdefault(integral.topology, []).append((number, integral))
-        # A family has L (L + 1) / 2 variables, and a pinch leaves at most L (L - 1) / 2 factors to multiply out.
-        width = -(-max((topology.loops**2 for topology in terms), default=1) // 8) * 8
+        width = key_width(max((topology.loops for topology in terms), default=1))
         target_weights = fresh_residues(len(sums))
         for topology, members in terms.items():
             indices = np.array([integral.indices for _, integral in members])
@@ -87,6 +91,10 @@ class _Planner:
             flow = products(target_weights[sources], values, self.circuit.probe.modulus)
             self.send(topology, [References(keys, sources, slots, flow)])
 
+    def pass_through(self, sector: Sector, references: References) -> References:
+        """Returns the terms that lose a line."""
+        return trace(self.circuit, sector, self.workshop.terminals(sector.topology), references)
+
     def eliminate(self, topology: Topology) -> list[tuple[Topology, int, References]]:
         """Empty the topology's inbox. Returns what is left of it, by the line that it lacks."""
         references = References.join(self.inboxes.pop(topology))
@@ -95,7 +103,7 @@ class _Planner:
         groups = {line: [group] for line, group in by_missing_line(topology, references).items()}
         for whole in groups.pop(WHOLE, []):
             sector = self.workshop.take(topology)
-            aside = trace(self.circuit, sector, self.workshop.terminals(topology), whole)
+            aside = self.pass_through(sector, whole)
             self.workshop.put_back(sector, self.budget)
             for line, group in by_missing_line(topology, aside).items():
                 groups.setdefault(line, []).append(group)
@@ -126,7 +134,7 @@ class _Planner:
 
 def plan(sums: Sequence[Row], workshop: Workshop, budget: Budget) -> Circuit:
     """The sums may hold index lists of any sign. The circuit's masters have no tadpoles to spare."""
-    planner = _Planner(Circuit(len(sums), workshop.probe, budget), workshop)
+    planner = Planner(Circuit(len(sums), workshop.probe, budget), workshop)
     budget.map(planner.start, [sums])
     planner.finish()
     return planner.circuit

@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import TypeVar
 
 from reductions.algebra.rational import D
-from reductions.errors import SolverError
+from reductions.errors import MemoryBudgetError, SolverError
 from reductions.solver.budget import Budget
 from reductions.solver.lanes import LANES
 from reductions.solver.planning import PLANNED, Workshop, plan
@@ -20,6 +20,10 @@ Value = TypeVar("Value")
 Sums = Sequence[tuple[int, Row]]
 
 SCHEDULING = "Scheduling"
+OUT_OF_MEMORY = (
+    "the machine gave this request less memory than its budget allows. Nothing that was stored is lost: free some "
+    "memory, or ask for fewer or simpler integrals at a time"
+)
 _ATTEMPTS = 3
 
 _workshop = Workshop()
@@ -50,6 +54,10 @@ def _persist(attempt: Callable[[], Value], budget: Budget) -> Value:
         except UnluckyError:
             _workshop = Workshop()
             budget.release_all()
+        except MemoryError:
+            # A sector may have been left half grown, and the memory is needed anyway.
+            _workshop = Workshop()
+            raise MemoryBudgetError(OUT_OF_MEMORY) from None
     raise SolverError("the solver's result failed its check at a fresh point three times, so none is given")
 
 

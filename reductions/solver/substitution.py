@@ -14,7 +14,7 @@ from reductions.solver.circuit import MAX_INTEGER, Circuit, References, products
 from reductions.solver.compiling import kernel
 from reductions.solver.lanes import Modulus, multiply_add
 from reductions.topology.placement import place_subset
-from reductions.topology.routing import rank
+from reductions.topology.routing import cycle_masks
 from reductions.topology.shapes import Shape
 from reductions.topology.tadpoles import contraction_rows, tadpole_factor
 from reductions.topology.topology import Topology
@@ -47,9 +47,9 @@ class Pinch(NamedTuple):
 
 @cache
 def _spanning_masks(shape: Shape) -> NDArray:
-    masks = range(1 << len(shape.momenta))
-    subsets = ([p for line, p in enumerate(shape.momenta) if mask >> line & 1] for mask in masks)
-    return np.array([len(subset) >= shape.loops and rank(subset) == shape.loops for subset in subsets])
+    """Lines depend on every loop momentum unless they avoid a whole cycle."""
+    masks = np.arange(1 << len(shape.momenta))
+    return (masks[:, None] & np.array(cycle_masks(shape.momenta)[1:])).all(axis=1)
 
 
 @cache
@@ -68,7 +68,7 @@ def pinch_of(topology: Topology, line: int) -> Pinch | None:
     if placement is None:
         return None
     smaller = placement.topology
-    rows = np.array([placement.row(form)[0] for form in topology.forms], dtype=np.int64)
+    rows = placement.rows_of_squares(topology.to_forms[:-1])
     views = rows @ smaller.symmetry_maps
     rows = views[np.count_nonzero(views, axis=2).prod(axis=1).argmin()]
     terms = np.count_nonzero(rows, axis=1)

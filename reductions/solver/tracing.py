@@ -1,12 +1,12 @@
 """Copies into the circuit those rows of a sector that the targets use."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.circuit import Circuit, References, edges_of, integer_slots, products
+from reductions.solver.budget import Budget
+from reductions.solver.circuit import Circuit, Recipe, References, edges_of, integer_slots, products
 from reductions.solver.columns import Numbering, exponents_of, indices_of
 from reductions.solver.compiling import kernel
 from reductions.solver.elimination import Rows
@@ -15,29 +15,6 @@ from reductions.solver.lanes import Modulus, multiply_add
 from reductions.solver.sector import Sector
 from reductions.topology.catalogue import Row
 from reductions.topology.topology import Integral
-
-
-class Recipe(NamedTuple):
-    """How to repeat the elimination of some rows at other points. The columns they touch are renumbered as places.
-
-    The slots from `first_slot` on take each row's scale, then all tails, then the multipliers that edges need.
-    """
-
-    first_slot: int
-    places: int
-    level_start: NDArray
-    """The rows of one level use only rows of earlier levels."""
-    trace: NDArray
-    term_start: NDArray
-    term_place: NDArray
-    term_value: NDArray
-    used_start: NDArray
-    used_row: NDArray
-    multiplier_slot: NDArray
-    """For each row, the slot of its first multiplier, or 0 if no edge needs them."""
-    pivot_place: NDArray
-    tail_start: NDArray
-    tail_place: NDArray
 
 
 @kernel
@@ -191,3 +168,11 @@ def trace(circuit: Circuit, sector: Sector, terminals: dict[Integral, Row], refe
     is_touched[reached] = False
     circuit.cancelled += [first_node + place[is_touched], first_row_node + np.flatnonzero(selection.weights == 0)]
     return selection.set_aside(first_row_node, references.keys.shape[1])
+
+
+def drain(sector: Sector, references: References, budget: Budget) -> tuple[dict[Integral, int], References]:
+    """As `trace`, but at the probe alone: the weights that reach the terminals, and the terms that lose a line."""
+    _, reached, sums = sector.reduce(exponents_of(sector.topology, references.keys), references.weight, budget)
+    is_pivot = reached >= len(sector.terminals)
+    ends = {sector.terminals[end]: int(weight) for end, weight in zip(reached[~is_pivot], sums[~is_pivot], strict=True)}
+    return ends, _Selection(sector, reached[is_pivot], sums[is_pivot]).set_aside(0, references.keys.shape[1])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from reductions.algebra.momenta import Form, Line, Momentum
 from reductions.errors import InputError
 from reductions.topology.routing import Match, Matrix, cycle_lengths, inverse, matches, rank, times
-from reductions.topology.shapes import Shape, form_maps, shapes
+from reductions.topology.shapes import Integers, Shape, form_maps, shapes
 from reductions.topology.topology import Topology, leading_symmetry, topology_of
 
 Row = tuple[int, ...]
@@ -63,6 +63,10 @@ class Placement:
         """A given form @ this is twice its row. The entries are Python integers, so nothing overflows."""
         return form_maps(np.array([self.matrix], dtype=object))[0] @ self.topology.to_doubled_rows.astype(object)
 
+    def rows_of_squares(self, forms: Integers) -> Integers:
+        """The rows of a family's variables. Those are small, and squares need no divisor."""
+        return forms @ form_maps(np.array([self.matrix]))[0] @ self.topology.to_doubled_rows // 2
+
     def row(self, form: Form) -> tuple[Row, int]:
         """A given form as a row of the topology's family, and the divisor (1 or 2) that keeps the row integral."""
         if form not in self._rows:
@@ -110,3 +114,9 @@ def place_subset(topology: Topology, kept: int) -> Placement | None:
         return None
     placement = place(topology.loops, lines)
     return None if placement.topology.is_zero else placement
+
+
+def pinched(topology: Topology, line: int) -> Topology | None:
+    """The topology without that line, or None if its integrals vanish."""
+    placement = place_subset(topology, ((1 << len(topology.lines)) - 1) ^ (1 << line))
+    return placement.topology if placement else None

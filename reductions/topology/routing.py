@@ -48,13 +48,18 @@ def components(momenta: Sequence[Momentum]) -> list[frozenset[int]]:
     return sorted(groups, key=min)
 
 
-def cycle_lengths(momenta: Sequence[Momentum]) -> tuple[int, ...]:
-    """The sizes of all even subgraphs, which no re-routing, twist or one-point join changes."""
+def cycle_masks(momenta: Sequence[Momentum]) -> list[int]:
+    """The lines of each even subgraph as a bit mask, the empty one first."""
     cycles = [0]
     for column in zip(*momenta, strict=True):
-        loop = sum((entry & 1) << number for number, entry in enumerate(column))
+        loop = sum([(entry & 1) << number for number, entry in enumerate(column)])
         cycles += [cycle ^ loop for cycle in cycles]
-    return tuple(sorted(cycle.bit_count() for cycle in cycles))
+    return cycles
+
+
+def cycle_lengths(momenta: Sequence[Momentum]) -> tuple[int, ...]:
+    """The sizes of all even subgraphs, which no re-routing, twist or one-point join changes."""
+    return tuple(sorted(map(int.bit_count, cycle_masks(momenta))))
 
 
 @lru_cache(maxsize=256)

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
+from flint import fmpq_mat
 from numpy.typing import NDArray
 
 from reductions.algebra.momenta import Form, Line, product_form, scalar_products
@@ -49,6 +50,14 @@ class Shape:
     def symmetries(self) -> tuple[Match, ...]:
         """All re-routings that map the lines onto themselves."""
         return tuple(matches(self.momenta, self.momenta))
+
+    @cached_property
+    def doubled_inverse(self) -> Integers:
+        """Twice each scalar product in the family's variables, without their masses."""
+        forms = [*(product_form(momentum, momentum) for momentum in self.momenta), *self.numerators]
+        doubled, denominator = (fmpq_mat([form[:-1] for form in forms]).inv() * 2).numer_denom()
+        assert denominator == 1
+        return np.array([[int(entry) for entry in row] for row in doubled.tolist()], dtype=np.int64)
 
     def times_tadpole(self, label: str) -> Shape:
         """The product, in which the tadpole's momentum k meets the others only in numerators k_i.k."""

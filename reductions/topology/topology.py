@@ -8,7 +8,6 @@ from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq_mat
 
 from reductions.algebra.integrand import Integrand, Master, Monomial
 from reductions.algebra.momenta import Form, Line
@@ -90,9 +89,10 @@ class Topology:
     @cached_property
     def to_doubled_rows(self) -> Integers:
         """form @ to_doubled_rows is twice the form's row; scalar products are halves of sums of lines."""
-        doubled, denominator = (fmpq_mat(self.to_forms.tolist()).inv() * 2).numer_denom()
-        assert denominator == 1
-        return np.array([[int(entry) for entry in row] for row in doubled.tolist()], dtype=np.int64)
+        doubled = np.zeros_like(self.to_forms)
+        doubled[:-1, :-1], doubled[-1, -1] = self.shape.doubled_inverse, 2
+        doubled[:-1, -1] = -self.shape.doubled_inverse @ self.to_forms[:-1, -1]
+        return doubled
 
     @cached_property
     def reroutings(self) -> tuple[Match, ...]:

@@ -23,6 +23,7 @@ from reductions.notation.writing import form_text, momentum_text
 from reductions.service import lookup
 from reductions.topology import catalogue, limits
 from reductions.topology.labels import topology_by_label
+from reductions.topology.placement import pinched
 from reductions.topology.topology import Integral, Topology
 from reductions.views import tables
 from reductions.views.forms import PlainForm
@@ -135,10 +136,10 @@ def topology(request: HttpRequest, label: str) -> HttpResponse:
 def _facts(topology: Topology) -> dict[str, Any]:
     pinches: dict[Topology | None, list[int]] = {}
     for line in range(len(topology.lines)):
-        pinches.setdefault(topology.pinched(line), []).append(line + 1)
+        pinches.setdefault(pinched(topology, line), []).append(line + 1)
     return {
         "generators": [symmetry.cycle_notation(element) for element in symmetry.generators(topology.symmetries)],
-        "pinches": [Pinch(pinched, lines) for pinched, lines in pinches.items() if pinched],
+        "pinches": [Pinch(smaller, lines) for smaller, lines in pinches.items() if smaller],
         "vanishing_lines": pinches.get(None, []),
         "masters": [] if topology.is_zero else catalogue.masters_of(topology),
     }
