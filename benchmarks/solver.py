@@ -15,6 +15,7 @@ import numpy as np
 
 from benchmarks.fmft import benchmark_integral, from_indices
 from benchmarks.measure import Measurement, machine, private_home
+from reductions.calculation.pipeline import filter_reading
 from reductions.notation import read_expression
 from reductions.solver.budget import Budget
 from reductions.solver.compiling import kernel
@@ -25,7 +26,6 @@ from reductions.solver.reconstruction import Reconstruction
 from reductions.solver.solve import replay_of, warm_up
 from reductions.topology.catalogue import topologies
 from reductions.topology.cells import index_lists
-from reductions.topology.filter import filter_integrand
 from reductions.topology.topology import Integral
 
 HARD = {
@@ -137,7 +137,7 @@ def profile(integral: str) -> None:
         seconds[stage] += now - since  # type: ignore[assignment]
         stage, since = new_stage, now
 
-    (terms,) = filter_integrand(read_expression(integral).integrand).parts.values()
+    (terms,) = filter_reading(read_expression(integral)).parts.values()
     replay = replay_of([terms], Workshop(), Budget(8 << 30, 1, progress))
     Reconstruction(replay).finish()
     progress("", 1)

@@ -9,6 +9,7 @@ from reductions.algebra.integrand import Master, Monomial
 from reductions.algebra.series import pole_order
 from reductions.answer import Answer
 from reductions.calculation.masters import master_for
+from reductions.calculation.pipeline import vacuum_integrand
 from reductions.calculation.shifts import lowered, raised
 from reductions.topology.cells import index_lists
 from reductions.topology.labels import integral_by_label
@@ -46,7 +47,7 @@ def own_candidates(sources: list[Answer], about: int) -> Iterator[list[Master]]:
 
 
 def _own_monomials(answer: Answer) -> Iterator[Monomial]:
-    integrand, shift = answer.reading.integrand, answer.options.shift
+    integrand, shift = vacuum_integrand(answer.reading), answer.options.shift
     distinct = {monomial for monomial, _ in integrand.terms}
     monomials = iter(sorted(distinct, key=lambda m: (sum(power for _, power in (*m.lines, *m.numerators)), m)))
     operator = raised if shift > 0 else lowered
@@ -57,6 +58,6 @@ def _own_monomials(answer: Answer) -> Iterator[Monomial]:
 
 def has_singular_factor(answer: Answer, about: int) -> bool:
     """Whether a pole stands in the input as it was written, or in the factor that raises the dimension."""
-    integrand, shift = answer.reading.integrand, answer.options.shift
+    integrand, shift = vacuum_integrand(answer.reading), answer.options.shift
     from_raising = any(0 <= about + step < integrand.loops for step in range(0, shift, 2))
     return from_raising or any(pole_order(factor, about + shift) for factor in integrand.terms.values())

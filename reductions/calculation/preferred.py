@@ -45,6 +45,8 @@ def _shortened(source: str) -> str:
 
 
 def _master(reading: Reading) -> Master:
+    if not isinstance(reading.integrand, Integrand):
+        raise InputError("has external momenta, indices or a sum as divisor; list scalar vacuum integrals")
     loops, terms = reading.integrand.loops, reading.integrand.terms
     if len(terms) != 1:
         raise InputError("is a sum; list single integrals" if terms else "is zero")
