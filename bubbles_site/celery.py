@@ -4,10 +4,12 @@ import logging
 
 from celery import Celery
 from django.conf import settings
-from kombu.exceptions import OperationalError
+from kombu.exceptions import KombuError
+from redis import RedisError
 
 TASK = "bubbles.take_pieces"
 SECONDS_TO_CONNECT = 2
+_TROUBLES = (KombuError, RedisError, OSError)
 
 logger = logging.getLogger(__name__)
 
@@ -17,7 +19,7 @@ app.conf.update(
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
     broker_connection_timeout=SECONDS_TO_CONNECT,
-    broker_transport_options={"max_retries": 0, "socket_timeout": 10},
+    broker_transport_options={"max_retries": 0, "socket_timeout": 10, "socket_connect_timeout": SECONDS_TO_CONNECT},
     task_ignore_result=True,
     task_publish_retry=False,
     worker_enable_remote_control=False,
@@ -32,18 +34,22 @@ def broker_queue(queue: str) -> str:
 
 
 def wake(queue: str, workers: int = 1) -> None:
-    """Idle workers also look for work every few seconds, so a broker that is down fails nobody's request."""
+    """Idle workers also look for work by themselves, so a broker that is down or full fails nobody's request."""
     try:
         for _ in range(workers):
             app.send_task(TASK, args=[queue], queue=broker_queue(queue))
-    except (OperationalError, OSError) as error:
-        logger.warning("the broker does not answer: %s", error)
+    except _TROUBLES as error:
+        logger.warning("the broker takes no message: %s", error)
 
 
-def broker_answers() -> bool:
+def broker_trouble() -> str | None:
+    """Why the broker takes no message. One that is full still answers, so only writing tells."""
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
-    except (OperationalError, OSError):
-        return False
-    return True
+            with connection.SimpleQueue(broker_queue("health")) as queue:
+                queue.put("", retry=False)
+                queue.clear()
+    except _TROUBLES as error:
+        return str(error) or type(error).__name__
+    return None

@@ -7,10 +7,13 @@ import sys
 from pathlib import Path
 
 from bubbles_site.errors import SiteError, UsageError
+from bubbles_site.processes import memory
 
 ROOT = Path(__file__).resolve().parent.parent
 APP_FOLDERS = {"reductions": ROOT / "reductions", "bubbles_site.accounts": ROOT / "bubbles_site" / "accounts"}
 DJANGO_COMMANDS_WITH_TABLES = {"shell", "dbshell", "dumpdata", "loaddata", "clearsessions", "changepassword"}
+SUPERVISING_COMMANDS = {"serve", "worker"}
+"""They watch the memory of their own children."""
 HELP_FLAGS = {"-h", "--help"}
 ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 """Loading code and building rows make many objects and few cycles; Python's default would search them over and over."""
@@ -51,6 +54,8 @@ def run(arguments: list[str]) -> None:
     if own:
         arguments[0] = own[1]
     needs_tables = (own or arguments[0] in DJANGO_COMMANDS_WITH_TABLES) and not HELP_FLAGS & {*arguments}
+    if own and needs_tables and arguments[0] not in SUPERVISING_COMMANDS:
+        memory.go_on_under_watch()
     if needs_tables and not os.environ.get("DATABASE_URL"):
         from bubbles_site.embedded import postgres
 
@@ -93,6 +98,9 @@ def main() -> None:
     except SiteError as error:
         print(f"bubbles: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
+    except MemoryError:
+        print(f"bubbles: {memory.refusal()}", file=sys.stderr)
+        sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     except BrokenPipeError:

@@ -46,6 +46,10 @@ def byte_count(variable: str) -> int | None:
     return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
 
 
+def memory_budget() -> int:
+    return byte_count("BUBBLES_MEMORY") or 4 << 30
+
+
 def broker_url() -> str | None:
     url = os.environ.get("CELERY_BROKER_URL", "").strip()
     if url and not re.match(r"[a-z+]+://.", url):

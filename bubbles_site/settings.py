@@ -13,7 +13,7 @@ ASSETS = PACKAGE.parent if (PACKAGE.parent / "manage.py").exists() else PACKAGE
 
 BUBBLES_HOME = environment.home()
 BUBBLES_THREADS = environment.positive_integer("BUBBLES_THREADS")
-BUBBLES_MEMORY = environment.byte_count("BUBBLES_MEMORY")
+BUBBLES_MEMORY = environment.memory_budget()
 
 if not os.access(PACKAGE.parent / "reductions" / "solver", os.W_OK):
     os.environ.setdefault("NUMBA_CACHE_DIR", str(environment.home_folder("kernels")))
@@ -38,6 +38,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "bubbles_site.urls"
+BUBBLES_WARM_UP = "reductions.views.warming.warm_up"
 WSGI_APPLICATION = "bubbles_site.wsgi.application"
 
 TEMPLATES = [

@@ -15,6 +15,10 @@ SMALL_REQUEST = MEGABYTE
 class LimitError(SiteError):
     """The person may not do this now."""
 
+    def __init__(self, message: str, seconds_to_wait: int | None = None) -> None:
+        super().__init__(message)
+        self.headers = {"Retry-After": str(seconds_to_wait)} if seconds_to_wait else {}
+
 
 def admit_job(owner: Person | None, unfinished: QuerySet[Any]) -> None:
     """Refuse a job unless `owner` may compute and has room beside their `unfinished` ones.

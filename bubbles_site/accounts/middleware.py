@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, Unrea
 from django.http.response import HttpResponseBase
 from django.utils.deprecation import MiddlewareMixin
 
+from bubbles_site import pacing
 from bubbles_site.accounts import access, limits, refusals
 from bubbles_site.accounts.tokens import person_with_token
 from bubbles_site.security import CONTENT_SECURITY_POLICY
@@ -59,13 +60,15 @@ class AccessMiddleware(MiddlewareMixin):
             access.require(request, level)
         except PermissionDenied as refusal:
             return refusals.forbidden(request, refusal)
+        if level is not access.Level.ANYONE and (person := access.signed_in(request)):
+            request.META[pacing.PERSON] = person.pk
         return _refuse_large(request)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, PermissionDenied):
             return refusals.forbidden(request, exception)
         if isinstance(exception, limits.LimitError):
-            return refusals.refuse(request, 429, "limit", "Limit reached", str(exception))
+            return refusals.past_limit(request, exception)
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:

@@ -8,6 +8,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from bubbles_site.accounts.access import signed_in
+from bubbles_site.accounts.limits import LimitError
 
 API_PREFIX = "/api/v1/"
 
@@ -27,6 +28,13 @@ def refuse(request: HttpRequest, status: int, code: str, title: str, message: st
     if is_api(request):
         return json_refusal(status, code, message)
     return render(request, "accounts/refusal.html", {"title": title, "message": message}, status=status)
+
+
+def past_limit(request: HttpRequest, error: LimitError) -> HttpResponse:
+    response = refuse(request, 429, "limit", "Limit reached", str(error))
+    for name, value in error.headers.items():
+        response[name] = value
+    return response
 
 
 def json_refusal(status: int, code: str, message: str, **place: int | None) -> HttpResponse:

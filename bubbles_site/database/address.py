@@ -8,9 +8,8 @@ from psycopg.conninfo import conninfo_to_dict
 from bubbles_site.embedded import postgres
 from bubbles_site.errors import UsageError
 
-# Each side notices within half a minute that the other's machine has gone, and a lost worker's locks are freed.
+# A client notices within half a minute that the server's machine has gone.
 CLIENT_KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3, "tcp_user_timeout": 30000}
-SERVER_KEEPALIVES = "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
 
 
 def _parse(url: str) -> dict[str, Any]:
@@ -20,8 +19,7 @@ def _parse(url: str) -> dict[str, Any]:
         parts = {}  # the library's message would repeat the password
     if not parts.get("dbname"):
         raise UsageError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE")
-    options = f"{SERVER_KEEPALIVES} {parts.get('options', '')}".strip()
-    return {"connect_timeout": 10, **CLIENT_KEEPALIVES, **parts, "options": options}
+    return {"connect_timeout": 10, **CLIENT_KEEPALIVES, **parts}
 
 
 def _embedded() -> dict[str, Any]:

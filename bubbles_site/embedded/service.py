@@ -50,6 +50,7 @@ class Service:
         self._log_name = log_name or name
         self._users: int | None = None
         self._holder = 0
+        self._is_parents = False
         self._keeper: subprocess.Popen[bytes] | None = None
         self._mutex = threading.Lock()
 
@@ -59,6 +60,8 @@ class Service:
 
     def hold(self) -> None:
         """Have the server running until `release` or the end of this process. It may not answer yet."""
+        if self._is_parents:
+            return
         with self._mutex:
             if self._users is None:
                 self._users, self._holder = self._open("users"), os.getpid()
@@ -70,6 +73,12 @@ class Service:
                     self._start_keeper(alive)
             finally:
                 os.close(alive)
+
+    def leave_to_parent(self) -> None:
+        """In a forked child, which must not count as a user: it may end a moment after its parent."""
+        if self._users is not None:
+            os.close(self._users)
+        self._users, self._is_parents = None, True
 
     def release(self) -> None:
         """Stop using the server. The last user waits until it has stopped."""

@@ -7,7 +7,7 @@ from ninja import Field, NinjaAPI, Schema
 from ninja.errors import HttpError, ValidationError
 
 from bubbles_site.accounts.limits import LimitError
-from bubbles_site.accounts.refusals import json_refusal
+from bubbles_site.accounts.refusals import json_refusal, past_limit
 from reductions.engine import NotStoredError
 from reductions.errors import BubblesError, InputError
 
@@ -49,7 +49,7 @@ def _refusal(request: HttpRequest, error: Any) -> HttpResponse:
         case NotStoredError():
             return json_refusal(409, "not_stored", str(error))
         case LimitError():
-            return json_refusal(429, "limit", str(error))
+            return past_limit(request, error)
     return json_refusal(409, "failed", str(error))
 
 

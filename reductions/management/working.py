@@ -1,4 +1,4 @@
-"""A worker process: Celery runs its tasks in one thread, while the main thread keeps its pulse."""
+"""A worker process. Its children compute, its main thread supervises them, and Celery wakes that up."""
 
 import logging
 import os
@@ -14,47 +14,48 @@ from django.db import connection
 
 from bubbles_site import celery
 from bubbles_site.embedded import broker
-from reductions import engine, tasks
+from reductions import engine
 from reductions.service.jobs import kinds, pieces, workers
+from reductions.service.jobs.supervisor import Supervisor
 
-SECONDS_BETWEEN_PULSES = 2
-TABLE_NICENESS = 10
+SECONDS_BETWEEN_CALLS_TO_THE_BROKER = 10
 
 logger = logging.getLogger(__name__)
 
 
-def _consume(queue: str, ready: threading.Event) -> None:
+def _prepare(queue: str) -> None:
+    kinds.load_all_kinds()
     if queue == workers.LOOKUPS:
         try:
-            kinds.load_all_kinds()
             engine.warm_up()
             logger.info("the kernels are loaded")
         except Exception:
             logger.exception("the kernels could not be loaded in advance")
-    controller = celery.app.WorkController(
-        hostname=workers.own_name(),
-        queues=[celery.broker_queue(queue)],
-        pool_cls="solo",
-        concurrency=1,
-        without_gossip=True,
-        without_heartbeat=True,
-        without_mingle=True,
-    )
-    ready.set()
-    controller.start()
 
 
-def _pulse(queue: str, ready: bool) -> None:
-    workers.beat(queue, ready)
-    pieces.recover()
-    if ready and not tasks.busy.is_set() and pieces.waiting(queue).exists():
-        celery.wake(queue)
+def _listen(queue: str) -> None:
+    """Without the broker a worker is only a little slower to start on a job, so nothing here may end it."""
+    while True:
+        try:
+            celery.app.WorkController(
+                hostname=workers.own_name(),
+                queues=[celery.broker_queue(queue)],
+                pool_cls="solo",
+                concurrency=1,
+                without_gossip=True,
+                without_heartbeat=True,
+                without_mingle=True,
+            ).start()
+        except (Exception, SystemExit) as error:
+            logger.warning("the broker cannot be listened to: %s", error)
+        time.sleep(SECONDS_BETWEEN_CALLS_TO_THE_BROKER)
 
 
-def _leave(status: int) -> NoReturn:
+def _leave(supervisor: Supervisor, status: int) -> NoReturn:
     """A kernel cannot be interrupted, and nothing is lost by not waiting for it."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    supervisor.freeze()
     with suppress(Exception):
         connection.close()
         pieces.hand_back()
@@ -65,28 +66,21 @@ def _leave(status: int) -> NoReturn:
 
 def work(queue: str) -> NoReturn:
     """Until SIGINT or SIGTERM."""
+    logger.setLevel(logging.INFO)
+    supervisor = Supervisor(queue, lambda: _prepare(queue))
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
-    if queue == workers.TABLES:
-        os.nice(TABLE_NICENESS)
-    logging.getLogger(__name__).setLevel(logging.INFO)
-    ready = threading.Event()
-    consumer = threading.Thread(target=_consume, args=[queue, ready], daemon=True)
+    listener = threading.Thread(target=_listen, args=[queue], daemon=True)
     try:
-        if settings.EMBEDDED_BROKER:
-            broker.SERVER.hold()
-        consumer.start()
         logger.info("worker %s serves the queue %s", workers.own_name(), queue)
-        while consumer.is_alive():
-            pieces.despite_outages(lambda: _pulse(queue, ready.is_set()))
-            if ready.is_set():
-                time.sleep(SECONDS_BETWEEN_PULSES)
-            else:
-                ready.wait(SECONDS_BETWEEN_PULSES)
+        while True:
             if settings.EMBEDDED_BROKER:
                 broker.SERVER.hold()
+            if listener.ident is None:
+                listener.start()
+            supervisor.step()
     except KeyboardInterrupt:
-        _leave(0)
+        _leave(supervisor, 0)
     except Exception:
         logger.exception("the worker cannot go on")
-    _leave(1)
+    _leave(supervisor, 1)

@@ -1,4 +1,5 @@
 from reductions.models.batch import BadLine, Batch, BatchEntry
+from reductions.models.history import Outcome, Visit
 from reductions.models.jobs import Claim, Job, Piece, Worker
 from reductions.models.saved import Basis, Family, Lookup
 from reductions.models.tables import Cell, Computation, Integral, Master, Relation, StoredSum, SumRelation, Topology
@@ -16,10 +17,12 @@ __all__ = [
     "Job",
     "Lookup",
     "Master",
+    "Outcome",
     "Piece",
     "Relation",
     "StoredSum",
     "SumRelation",
     "Topology",
+    "Visit",
     "Worker",
 ]

@@ -32,6 +32,7 @@ class Job(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [models.Index(fields=["served_at"], name="job_served")]
         constraints = [
             models.UniqueConstraint(
                 fields=["kind", "key"],
@@ -68,6 +69,8 @@ class Piece(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     attempt = models.IntegerField(default=0, help_text="counts the times it was taken; only the last taker reports")
     losses = models.SmallIntegerField(default=0, help_text="how many workers in a row died while they ran it")
+    delays = models.SmallIntegerField(db_default=0, default=0, help_text="how often an outage has put it back")
+    not_before = models.DateTimeField(null=True, blank=True, help_text="the end of the pause after an outage")
     worker = models.TextField(blank=True)
     stage = models.TextField(blank=True)
     fraction = models.FloatField(default=0)

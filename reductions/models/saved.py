@@ -27,6 +27,7 @@ class Family(Named):
     """A user's family of lines, as the text that defines it."""
 
     text = models.TextField()
+    defines = models.JSONField(null=True, blank=True, help_text="the names of its families; null until it is read")
 
 
 class Basis(Named):

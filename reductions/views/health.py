@@ -1,5 +1,6 @@
 """The health route, for a monitor or a proxy. It says which parts answer and nothing about the group's work."""
 
+import logging
 import sys
 
 from django.db import Error, InterfaceError, OperationalError
@@ -10,10 +11,12 @@ from django.views.decorators.http import require_safe
 
 from bubbles_site.accounts import refusals
 from bubbles_site.accounts.access import for_anyone
-from bubbles_site.celery import broker_answers
+from bubbles_site.celery import broker_trouble
 from reductions.service.jobs import workers
 
 OUTAGE = "The database does not answer, or its disk is full. Nothing is lost; try again in a minute."
+
+logger = logging.getLogger(__name__)
 
 
 @for_anyone
@@ -24,7 +27,9 @@ def health(request: HttpRequest) -> JsonResponse:
         counts, database = {queue: workers.alive(queue).count() for queue in workers.QUEUES}, True
     except Error:
         counts, database = dict.fromkeys(workers.QUEUES, 0), False
-    broker = broker_answers()
+    if trouble := broker_trouble():
+        logger.warning("the broker takes no message: %s", trouble)
+    broker = trouble is None
     healthy = database and broker and all(counts.values())
     report = {"version": 1, "healthy": healthy, "database": database, "broker": broker, "workers": counts}
     return JsonResponse(report, status=200 if healthy else 503)

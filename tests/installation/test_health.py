@@ -15,7 +15,7 @@ def test_a_site_without_a_broker_or_a_worker_for_each_queue_is_unhealthy(client,
     assert response.status_code == 503
     counts = {"lookups": 0, "tables": 1}
     assert response.json() == {"version": 1, "healthy": False, "database": True, "broker": False, "workers": counts}
-    monkeypatch.setattr(health, "broker_answers", lambda: True)
+    monkeypatch.setattr(health, "broker_trouble", lambda: None)
     assert client.get("/health").status_code == 503
 
 

@@ -11,7 +11,7 @@ from bubbles_site.accounts.limits import LimitError
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
 from reductions.service import jobs
-from reductions.service.jobs import pieces, workers
+from reductions.service.jobs import outages, pieces, workers
 from tests.accounts.people import person_with_role, set_group
 
 pytestmark = pytest.mark.django_db
@@ -37,7 +37,7 @@ def letters(work):
 def _afresh(monkeypatch):
     done.clear()
     troubles.clear()
-    monkeypatch.setattr(pieces, "SECONDS_BETWEEN_TRIES", 0)
+    monkeypatch.setattr(outages, "SECONDS_BETWEEN_TRIES", 0)
 
 
 def submit(text, owner=None):

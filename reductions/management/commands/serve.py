@@ -29,7 +29,7 @@ class Command(BubblesCommand):
             type=whole_number(1, 32),
             default=min(os.cpu_count() or 1, 4),
             metavar="N",
-            help="processes that answer requests (default: one a core, up to 4)",
+            help="processes that stand ready for requests; more start as needed (default: one a core, up to 4)",
         )
 
     def handle(self, *arguments: Any, host: str, port: int, workers: int, web_processes: int, **options: Any) -> None:

@@ -2,10 +2,11 @@
 
 from reductions.service.jobs.control import Status, cancel, finish, latest, retry, status, submit
 from reductions.service.jobs.kinds import JobKind, Json, Work, job_kind
-from reductions.service.jobs.workers import LOOKUPS, TABLES
+from reductions.service.jobs.workers import LOOKUPS, SLOW, TABLES
 
 __all__ = [
     "LOOKUPS",
+    "SLOW",
     "TABLES",
     "JobKind",
     "Json",

@@ -15,9 +15,10 @@ from bubbles_site.accounts.models import Person
 from bubbles_site.database import locks
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
-from reductions.service.jobs import pieces, workers
+from reductions.service.jobs import outages, pieces, workers
 from reductions.service.jobs.kinds import JobKind, Json
 
+SECONDS_TO_WAIT_FOR_THE_DATABASE = 3600
 _NO_WORKER = "Waiting for a worker; none is running"
 
 
@@ -45,17 +46,16 @@ def _admit(owner: Person | None) -> None:
     admit_job(owner, Job.objects.filter(owner=owner, state__in=Job.ACTIVE_STATES))
 
 
-def submit(kind: JobKind, owner: Person | None, params: Json, title: str) -> Job:
+def submit(kind: JobKind, owner: Person | None, params: Json, title: str, queue: str | None = None) -> Job:
     """Queue a job, or return the unfinished one of that kind with the same params. The command line has no owner."""
     with transaction.atomic():
         if twin := _active_twin(kind.name, _key(params)):
             return twin
         _admit(owner)
-        job = Job.objects.create(
-            kind=kind.name, queue=kind.queue, owner=owner, params=params, key=_key(params), title=title
-        )
+        queue = queue or kind.queue
+        job = Job.objects.create(kind=kind.name, queue=queue, owner=owner, params=params, key=_key(params), title=title)
         Piece.objects.create(job=job)
-        transaction.on_commit(lambda: workers.wake(kind.queue))
+        transaction.on_commit(lambda: workers.wake(job.queue))
     return job
 
 
@@ -82,7 +82,7 @@ def retry(job: Job, person: Person | None = None) -> Job:
         if not job.can_retry:
             raise BubblesError(f"Job {job.pk} is done already.")
         _admit(person)
-        job.pieces.exclude(losses=0).update(losses=0)
+        job.pieces.exclude(losses=0, delays=0).update(losses=0, delays=0, not_before=None)
         job.state, job.error, job.finished_at, job.owner = Job.State.QUEUED, "", None, person or job.owner
         job.save()
         pieces.close_if_complete(job)
@@ -119,6 +119,8 @@ def _stage(job: Job) -> str:
         return _NO_WORKER
     if not any(readiness):
         return "Waiting for a worker to load its kernels, which takes up to a minute after installing"
+    if job.queue == workers.SLOW:
+        return "This takes more than a moment, and waits for its turn with the other long lookups"
     return "Waiting for a free worker"
 
 
@@ -140,5 +142,5 @@ def finish(job: Job, watch: Callable[[Status], None] | None = None) -> Job:
 
     job.refresh_from_db()
     while job.is_active:
-        pieces.despite_outages(advance)
+        outages.despite_outages(advance, SECONDS_TO_WAIT_FOR_THE_DATABASE)
     return job

@@ -1,9 +1,10 @@
-"""Reports a running piece's progress from a thread of its own, so that a long kernel does not look like a death."""
+"""Tells the database that a piece is running, and how far it is; and learns whether it is still wanted."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from django.db import Error, connection
 from django.db.models.functions import Now
@@ -20,49 +21,48 @@ class PieceWithdrawn(Exception):
 
 
 class Heartbeat:
-    def __init__(self, piece: Piece, on_beat: Callable[[], None] | None = None) -> None:
-        self._piece = piece
-        self._on_beat = on_beat
-        self._report = ("Starting", 0.0)
-        self._withdrawn = False
+    def __init__(self, piece: Piece) -> None:
+        self.piece = piece
+        self.report = ("Starting", 0.0)
+        self.is_withdrawn = False
         self._started = time.monotonic()
-        self._ended = threading.Event()
-        self._thread = threading.Thread(target=self._run, daemon=True)
-
-    def __enter__(self) -> "Heartbeat":
-        # No other connection sees a piece that is not committed.
-        if not connection.in_atomic_block:
-            self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._ended.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout=1)
-
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self._started
 
     def progress(self, stage: str, fraction: float) -> None:
-        if self._withdrawn:
+        if self.is_withdrawn:
             raise PieceWithdrawn
-        self._report = (stage, min(max(fraction, 0.0), 1.0))
+        self.report = (stage, min(max(fraction, 0.0), 1.0))
 
-    def _run(self) -> None:
-        while not self._ended.wait(SECONDS_BETWEEN_BEATS):
+    def beat(self) -> None:
+        piece, (stage, fraction) = self.piece, self.report
+        ours = Piece.objects.filter(pk=piece.pk, attempt=piece.attempt)
+        news = {"stage": stage, "fraction": fraction, "seconds": time.monotonic() - self._started}
+        if ours.filter(state=Piece.State.RUNNING).update(heartbeat_at=Now(), **news):
+            self.is_withdrawn = not Job.objects.filter(pk=piece.job_id, state__in=Job.ACTIVE_STATES).exists()
+        else:
+            self.is_withdrawn = not ours.filter(state=Piece.State.DONE).exists()
+
+    @contextmanager
+    def in_a_thread(self, on_beat: Callable[[], None] | None) -> Iterator["Heartbeat"]:
+        """For a command that does the work itself. A worker beats from outside the process that computes."""
+        ended = threading.Event()
+        thread = threading.Thread(target=self._beat_until, args=[ended, on_beat], daemon=True)
+        # No other connection sees a piece that is not committed.
+        if not connection.in_atomic_block:
+            thread.start()
+        try:
+            yield self
+        finally:
+            ended.set()
+            if thread.is_alive():
+                thread.join(timeout=1)
+
+    def _beat_until(self, ended: threading.Event, on_beat: Callable[[], None] | None) -> None:
+        while not ended.wait(SECONDS_BETWEEN_BEATS):
             try:
-                self._beat()
+                self.beat()
+                if on_beat:
+                    on_beat()
             except Error as error:
                 logger.warning("no heartbeat: %s", str(error).strip())
                 connection.close()
         connection.close()
-
-    def _beat(self) -> None:
-        stage, fraction = self._report
-        ours = Piece.objects.filter(pk=self._piece.pk, attempt=self._piece.attempt, state=Piece.State.RUNNING)
-        reported = ours.update(heartbeat_at=Now(), stage=stage, fraction=fraction, seconds=self.seconds)
-        if not (reported and Job.objects.filter(pk=self._piece.job_id, state__in=Job.ACTIVE_STATES).exists()):
-            self._withdrawn = True
-        if self._on_beat:
-            self._on_beat()

@@ -1,96 +1,49 @@
-"""Take pieces of jobs, run them, and put back those whose worker is lost.
+"""Run pieces of jobs, and put back those that were interrupted or whose worker is lost.
 
-A running piece's worker holds an advisory lock on it, which PostgreSQL frees the moment that the worker dies.
+The process that runs a piece holds an advisory lock on it, which PostgreSQL frees the moment that the process dies.
 Heartbeats find the worker that hangs, or whose machine has gone silent.
 """
 
-import errno
 import logging
 import time
 from collections.abc import Callable
+from datetime import timedelta
 from functools import partial
-from typing import TypeVar
 
 import psycopg
-from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
-from django.db.models.functions import Coalesce, Now
+from django.db import Error, OperationalError, connection, transaction
+from django.db.models import F, QuerySet
+from django.db.models.functions import Now
 
 from bubbles_site.database import locks
 from bubbles_site.database.locks import Lock
+from bubbles_site.processes import memory
 from reductions.errors import BubblesError
 from reductions.models import Job, Piece
-from reductions.service.jobs import workers
+from reductions.service.jobs import outages, turns, workers
 from reductions.service.jobs.heartbeat import Heartbeat, PieceWithdrawn
 from reductions.service.jobs.kinds import Json, Work, kind_named
+from reductions.service.jobs.outages import despite_outages
 
 MAX_LOSSES = 5
-SECONDS_BETWEEN_TRIES = 1
+MAX_DELAYS = 2000
+LONGEST_PAUSE = 20
+"""Times `SECONDS_BETWEEN_TRIES`. With `MAX_DELAYS`, a piece waits about half a day for room on the disk."""
 
-Result = TypeVar("Result")
+DIED = (
+    "its process died or lost its connection to the database. The usual causes are a lack of memory (set "
+    "BUBBLES_MEMORY to what the machine can spare) and a pooler or firewall that ends idle connections"
+)
+
 logger = logging.getLogger(__name__)
-
-
-def outage(error: BaseException) -> str | None:
-    """The sentence for a trouble that passes by itself, and so must not fail a job."""
-    cause = error.__cause__ if isinstance(error, OperationalError | InterfaceError) and error.__cause__ else error
-    if isinstance(cause, psycopg.errors.DiskFull) or getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
-        return "Waiting for room on the disk, which is full"
-    if isinstance(cause, psycopg.OperationalError | psycopg.InterfaceError | OperationalError | InterfaceError):
-        past_a_limit = (getattr(cause, "sqlstate", None) or "").startswith("54")
-        return None if past_a_limit else "Waiting for the database"
-    return None
-
-
-def despite_outages(action: Callable[[], Result]) -> Result:
-    reported = None
-    while True:
-        try:
-            return action()
-        except Exception as error:
-            if (trouble := outage(error)) is None or connection.in_atomic_block:
-                raise
-            if trouble != reported:
-                logger.warning("%s: %s", trouble, str(error).strip())
-            reported = trouble
-            connection.close()
-            time.sleep(SECONDS_BETWEEN_TRIES)
-
-
-def waiting(queue: str) -> QuerySet[Piece]:
-    """The pieces that can start now."""
-    earlier = Piece.objects.filter(
-        job=OuterRef("job"), state__in=[Piece.State.WAITING, Piece.State.RUNNING], step__lt=OuterRef("step")
-    )
-    return Piece.objects.filter(
-        ~Exists(earlier), state=Piece.State.WAITING, job__queue=queue, job__state__in=Job.ACTIVE_STATES
-    )
-
-
-def _take(queue: str, only: Job | None) -> Piece | None:
-    """Jobs take turns, so that a small one gets through beside a large one."""
-    candidates = waiting(queue).filter(job=only) if only else waiting(queue)
-    in_turn = candidates.order_by(F("job__served_at").asc(nulls_first=True), "job", "pk")
-    with transaction.atomic():
-        piece = in_turn.select_for_update(skip_locked=True, of=["self"]).first()
-        if piece is None or not locks.try_to_take(Lock.PIECE, piece.pk):
-            return None
-        piece.attempt += 1
-        Piece.objects.filter(pk=piece.pk).update(
-            state=Piece.State.RUNNING,
-            attempt=piece.attempt,
-            worker=workers.own_name(),
-            stage=piece.stage or "Starting",
-            heartbeat_at=Now(),
-        )
-    Job.objects.filter(pk=piece.job_id, state__in=Job.ACTIVE_STATES).update(
-        state=Job.State.RUNNING, served_at=Now(), started_at=Coalesce("started_at", Now())
-    )
-    return piece
 
 
 def _still_ours(piece: Piece) -> QuerySet[Piece]:
     return Piece.objects.filter(pk=piece.pk, attempt=piece.attempt).exclude(state=Piece.State.DONE)
+
+
+def _still_running(piece: Piece) -> QuerySet[Piece]:
+    return _still_ours(piece).filter(state=Piece.State.RUNNING)
 
 
 def close_if_complete(job: Job) -> None:
@@ -109,62 +62,115 @@ def _complete(piece: Piece, work: Work, result: Json | None, seconds: float) -> 
             close_if_complete(job)
 
 
-def _put_back(piece: Piece, stage: str = "") -> int:
-    return _still_ours(piece).update(state=Piece.State.WAITING, fraction=0, stage=stage, losses=0)
+def put_back(piece: Piece, stage: str = "", **fields: object) -> bool:
+    """False if that has happened already, or the piece is done."""
+    return bool(_still_running(piece).update(state=Piece.State.WAITING, fraction=0, stage=stage, **fields))
 
 
-def _fail(job_id: int, message: str) -> None:
-    Job.objects.filter(pk=job_id, state__in=Job.ACTIVE_STATES).update(
+def _fail(piece: Piece, message: str) -> None:
+    Job.objects.filter(pk=piece.job_id, state__in=Job.ACTIVE_STATES).update(
         state=Job.State.FAILED, error=message.replace("\0", ""), finished_at=Now()
     )
 
 
-def _explain(error: Exception) -> str:
+def fail(piece: Piece, message: str) -> None:
+    """Fail its job, unless the piece has gone to another worker."""
+    if _still_ours(piece).exists():
+        _fail(piece, message)
+    put_back(piece)
+
+
+def move_to_slow_queue(piece: Piece) -> None:
+    with transaction.atomic():
+        if put_back(piece):
+            Job.objects.filter(pk=piece.job_id).update(queue=workers.SLOW, served_at=None)
+
+
+def lose(piece: Piece, cause: str) -> bool:
+    """Put back a piece that came to no end, for a cause that may be its own. Too many in a row fail the job."""
+    with transaction.atomic():
+        if not put_back(piece, losses=piece.losses + 1):
+            return False
+        logger.warning("%s was lost (%d of %d times): %s", piece, piece.losses + 1, MAX_LOSSES, cause)
+        if piece.losses + 1 >= MAX_LOSSES:
+            _fail(piece, f"One piece of this job was lost {MAX_LOSSES} times in a row: {cause}.")
+    return True
+
+
+def _delay(piece: Piece, trouble: str, cause: str) -> None:
+    pause = timedelta(seconds=outages.SECONDS_BETWEEN_TRIES * min(1 + piece.delays, LONGEST_PAUSE))
+    if put_back(piece, trouble, delays=piece.delays + 1, not_before=Now() + pause) and piece.delays + 1 >= MAX_DELAYS:
+        _fail(piece, f"One piece of this job was held up {MAX_DELAYS:,} times: {cause}.")
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0].rstrip(".")
+
+
+def _explain(error: Exception, worker: str) -> str:
     if isinstance(error, BubblesError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "The worker ran out of memory. Nothing that was stored is lost."
+        return f"The worker ran out of memory: {memory.refusal()}."
     logger.error("a piece failed", exc_info=error)
-    return f"Bubbles met a fault of its own ({type(error).__name__}). The log of {workers.own_name()} has the details."
+    if isinstance(error, OperationalError | psycopg.OperationalError):
+        return f"The database refused a statement: {_first_line(error)}."
+    return f"Bubbles met a fault of its own ({type(error).__name__}). The log of {worker} has the details."
 
 
-def _give_up(piece: Piece, error: Exception) -> None:
-    if trouble := outage(error):
+def _database_answers() -> bool:
+    try:
+        connection.ensure_connection()
+    except Error:
+        return False
+    return True
+
+
+def _give_up(piece: Piece, error: Exception, worker: str) -> None:
+    if isinstance(error, PieceWithdrawn):
+        despite_outages(partial(put_back, piece))
+    elif (trouble := outages.outage(error)) is None:
+        despite_outages(partial(fail, piece, _explain(error, worker)))
+    else:
         logger.warning("%s: %s", trouble, str(error).strip())
         connection.close()
-        despite_outages(lambda: _put_back(piece, trouble))
-        time.sleep(SECONDS_BETWEEN_TRIES)
-        return
-    if not isinstance(error, PieceWithdrawn) and despite_outages(_still_ours(piece).exists):
-        despite_outages(partial(_fail, piece.job_id, _explain(error)))
-    despite_outages(lambda: _put_back(piece))
+        if trouble == outages.NO_DATABASE and _database_answers():  # so it was no outage, and may come again
+            despite_outages(partial(lose, piece, f"the database broke it off ({_first_line(error)})"))
+        else:
+            despite_outages(partial(_delay, piece, trouble, _first_line(error)))
 
 
-def run_next(queue: str, only: Job | None = None, on_beat: Callable[[], None] | None = None) -> bool:
-    """Run one piece, if any can start."""
-    piece = _take(queue, only)
-    if piece is None:
-        return False
+def run(piece: Piece, progress: Callable[[str, float], None], worker: str) -> None:
+    """Run a piece that this process has taken, and record how it ended."""
+    started = time.monotonic()
     try:
-        with Heartbeat(piece, on_beat) as heartbeat:
-            work = Work(piece.job, piece.params, heartbeat.progress, piece.step)
-            result = kind_named(piece.job.kind).run(work)
-        _complete(piece, work, result, heartbeat.seconds)
+        work = Work(piece.job, piece.params, progress, piece.step)
+        result = kind_named(piece.job.kind).run(work)
+        _complete(piece, work, result, time.monotonic() - started)
         if work.added:
-            workers.wake(queue, len(work.added))
+            workers.wake(piece.job.queue, len(work.added))
     except Exception as error:
-        _give_up(piece, error)
+        _give_up(piece, error, worker)
     except BaseException:
         connection.close()
-        _put_back(piece)
+        put_back(piece)
         raise
     finally:
         locks.release(Lock.PIECE, piece.pk)
+
+
+def run_next(queue: str, only: Job | None = None, on_beat: Callable[[], None] | None = None) -> bool:
+    """Run one piece in this process, if any can start."""
+    piece = turns.take([queue], workers.own_name(), only)
+    if piece is None:
+        return False
+    with Heartbeat(piece).in_a_thread(on_beat) as heartbeat:
+        run(piece, heartbeat.progress, workers.own_name())
     return True
 
 
 def hand_back() -> None:
-    """Put back what this process runs, because it is about to end."""
+    """Put back what this worker runs, because it is about to end."""
     ours = Piece.objects.filter(state=Piece.State.RUNNING, worker=workers.own_name())
     ours.update(state=Piece.State.WAITING, attempt=F("attempt") + 1, fraction=0, stage="")
 
@@ -173,25 +179,14 @@ def recover() -> None:
     """Put back the running pieces of dead and silent workers."""
     # In this order: a piece is locked before it is seen to run, and until it is seen to have stopped.
     running = list(
-        Piece.objects.filter(state=Piece.State.RUNNING)
-        .annotate(silent_for=Now() - F("heartbeat_at"))
-        .values_list("pk", "attempt", "job_id", "losses", "silent_for")
+        Piece.objects.filter(state=Piece.State.RUNNING).defer("params").annotate(silent_for=Now() - F("heartbeat_at"))
     )
     if not running:
         return
     holders = locks.holders(Lock.PIECE)
-    with connection.cursor() as cursor:
-        for number, attempt, job_id, losses, silent_for in running:
-            if number in holders and silent_for < workers.SILENCE:
-                continue
-            lost = Piece.objects.filter(pk=number, attempt=attempt, state=Piece.State.RUNNING)
-            if not lost.update(state=Piece.State.WAITING, fraction=0, stage="", losses=losses + 1):
-                continue
-            if number in holders:
-                cursor.execute("SELECT pg_terminate_backend(%s)", [holders[number]])  # which frees its claims
-            if losses + 1 >= MAX_LOSSES:
-                _fail(
-                    job_id,
-                    f"{MAX_LOSSES} workers in a row died on one piece of this job. The usual cause is a lack of "
-                    "memory: set BUBBLES_MEMORY to what the machine can spare, and retry.",
-                )
+    for piece in running:
+        if piece.pk not in holders:
+            lose(piece, DIED)
+        elif piece.silent_for >= workers.SILENCE and lose(piece, "its worker hung, or its machine went silent"):
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_terminate_backend(%s)", [holders[piece.pk]])  # which frees its claims

@@ -13,6 +13,9 @@ from reductions.models import Worker
 LOOKUPS = "lookups"
 TABLES = "tables"
 QUEUES = (LOOKUPS, TABLES)
+"""Each has workers of its own."""
+SLOW = "slow"
+"""Lookups that have turned out to be long. Every worker takes them, beside its own queue."""
 
 SILENCE = timedelta(seconds=30)
 """A worker that has sent no heartbeat for this long counts as lost."""
@@ -24,7 +27,8 @@ def own_name() -> str:
 
 def alive(queue: str) -> QuerySet[Worker]:
     connected = RawSQL("SELECT pid FROM pg_stat_activity", [])
-    return Worker.objects.filter(queue=queue, heartbeat_at__gt=Now() - SILENCE, backend__in=connected)
+    queues = QUEUES if queue == SLOW else [queue]
+    return Worker.objects.filter(queue__in=queues, heartbeat_at__gt=Now() - SILENCE, backend__in=connected)
 
 
 def beat(queue: str, ready: bool) -> None:
@@ -42,4 +46,4 @@ def wake(queue: str, pieces: int = 1) -> None:
     if count := min(pieces, alive(queue).count()):
         from bubbles_site import celery  # slow to import, and most commands never need it
 
-        celery.wake(queue, count)
+        celery.wake(LOOKUPS if queue == SLOW else queue, count)

@@ -1,4 +1,4 @@
-"""The web server that `bubbles serve` runs: `python -m bubbles_site.web SOCKET PROCESSES`, on an inherited socket."""
+"""`python -m bubbles_site.web SOCKET PROCESSES` serves on an inherited socket."""
 
 import gc
 import sys
@@ -8,20 +8,20 @@ from gunicorn.app.base import BaseApplication
 
 from bubbles_site.cli import ALLOCATIONS_BETWEEN_COLLECTIONS
 
-THREADS = 4
+THREADS = 512
+"""Each only waits, for a child or for its client, and is made when it is needed."""
 LONGEST_REQUEST_LINE = 8190
 
 
 class WebServer(BaseApplication):
     def __init__(self, socket: int, processes: int) -> None:
+        self._processes = processes
         self.options = {
             "bind": f"fd://{socket}",
-            "workers": processes,
+            "workers": 1,
             "worker_class": "gthread",
             "threads": THREADS,
-            # A kept connection stays with its process, however busy that is while another one idles.
             "keepalive": 0,
-            "preload_app": True,
             "timeout": 300,
             "graceful_timeout": 1,
             "limit_request_line": LONGEST_REQUEST_LINE,
@@ -35,14 +35,13 @@ class WebServer(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        from bubbles_site.wsgi import application
+        from bubbles_site.wsgi import application  # which sets Django up
 
-        # Imported once, before the processes fork, so that no first request waits for it.
-        for module in ("bubbles_site.urls", "bubbles_site.celery"):
-            __import__(module)
-        gc.freeze()
+        # isort: split
+        from bubbles_site.web.dispatcher import Dispatcher
+
         gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
-        return application
+        return Dispatcher(application, self._processes)
 
 
 if __name__ == "__main__":

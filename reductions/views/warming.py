@@ -1,0 +1,28 @@
+"""Fills the caches that the web server's children inherit. It needs no database."""
+
+from pathlib import Path
+
+from django.conf import settings
+from django.template.loader import get_template
+from django.urls import reverse
+
+from reductions import notation
+from reductions.calculation.pipeline import filter_reading
+from reductions.drawing import equation
+from reductions.topology import catalogue
+from reductions.views import examples
+
+_LOOPS = 4
+
+
+def warm_up() -> None:
+    reverse("home")
+    folder = Path(settings.ASSETS, "templates")
+    for path in folder.rglob("*.html"):
+        get_template(str(path.relative_to(folder)))
+    for loops in range(1, _LOOPS + 1):
+        catalogue.topologies(loops, "mixed")
+    for example in examples.ON_THE_HOME_PAGE:
+        reading = notation.read_expression(example.text)
+        filter_reading(reading)
+        equation.given_html(reading)
