@@ -9,7 +9,7 @@ from typing import Any, TypeGuard
 
 from reductions.algebra.integrand import Integrand, Monomial, Scale
 from reductions.algebra.rational import RationalFunction
-from reductions.calculation.pipeline import CHUNK_SIZE, filter_reading
+from reductions.calculation.pipeline import CHUNK_SIZE, filter_reading, vacuum_integrand
 from reductions.engine import FEW_INTEGRALS, Engine, Progress, sum_digests
 from reductions.errors import InputError
 from reductions.notation.reading import Reading
@@ -68,7 +68,7 @@ def _by_topology(integrals: Collection[Integral]) -> dict[Topology, list[Integra
 
 
 def _is_single(entry: Entry) -> TypeGuard[Reading]:
-    return isinstance(entry, Reading) and len(entry.integrand.terms) == 1
+    return isinstance(entry, Reading) and isinstance(entry.integrand, Integrand) and len(entry.integrand.terms) == 1
 
 
 class Scan:
@@ -97,7 +97,7 @@ class Scan:
             return entry
         if not is_filtered:
             try:
-                is_slow = len(entry.integrand.terms) > SLOW_TERMS
+                is_slow = len(entry.integrand.terms) > SLOW_TERMS or not isinstance(entry.integrand, Integrand)
                 filtered = filter_reading(entry, self._progress if is_slow else None)
             except InputError as error:
                 return self._add(error)
@@ -115,7 +115,7 @@ class Scan:
         """
         sums: dict[int, dict[tuple[Monomial, Scale], RationalFunction]] = defaultdict(dict)
         for reading in singles:
-            ((monomial, _),) = reading.integrand.terms
+            ((monomial, _),) = vacuum_integrand(reading).terms
             weight = RationalFunction.of(self._chance.getrandbits(62))
             sums[reading.integrand.loops][monomial, Scale(2 * monomial.weight)] = weight
         try:

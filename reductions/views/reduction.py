@@ -16,7 +16,7 @@ from django_htmx.http import push_url
 from django_htmx.middleware import HtmxDetails
 
 from bubbles_site.accounts.access import for_visitors, require_member, signed_in
-from reductions.algebra.integrand import Master
+from reductions.algebra.integrand import Integrand, Master
 from reductions.algebra.partial_fractions import denominator_factors
 from reductions.answer import Answer
 from reductions.drawing import coefficients, mathml
@@ -126,6 +126,8 @@ def _findings(answer: Answer, about: int) -> dict[str, Any]:
 
 
 def _is_master(answer: Answer) -> bool:
+    if not isinstance(answer.reading.integrand, Integrand):
+        return False
     if len(answer.reduction) != 1 or len(answer.reading.integrand.terms) != 1 or answer.options.shift:
         return False
     (((master, scale), coefficient),) = answer.terms().items()

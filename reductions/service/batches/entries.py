@@ -8,10 +8,9 @@ from typing import Any, cast
 
 from django.db.models import QuerySet
 
-from reductions.algebra.integrand import Integrand
 from reductions.answer import Answer, AnswerOptions
 from reductions.calculation.change import BasisChange
-from reductions.calculation.pipeline import answer_all
+from reductions.calculation.pipeline import answer_all, answer_of, filter_reading
 from reductions.calculation.shifts import DimensionShift
 from reductions.engine import Engine
 from reductions.errors import InputError
@@ -19,7 +18,7 @@ from reductions.models import BadLine, Batch, BatchEntry
 from reductions.notation.reading import Reading
 from reductions.storage.readings import ReadingReader, decode_reduction, encode_reduction
 from reductions.storage.store import database_engine
-from reductions.topology.filter import Filtered, filter_integrand
+from reductions.topology.filter import Filtered
 
 LONG_SUM = 200
 """An entry with more terms keeps a copy of its result, because filtering it for each page would take too long."""
@@ -86,12 +85,12 @@ def _line_of(result: Answer | InputError) -> int:
 
 
 class _FilteredOnDemand:
-    def __init__(self, integrand: Integrand) -> None:
-        self._integrand = integrand
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
 
     @cached_property
     def _filtered(self) -> Filtered:
-        return filter_integrand(self._integrand)
+        return filter_reading(self._reading)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._filtered, name)
@@ -105,12 +104,12 @@ def _long_answers(
         entry = batch.entries.filter(position=position)
         reduction = decode_reduction(bytes(entry.values_list("result", flat=True).first() or b""))
         if reduction is None:
-            filtered = filter_integrand(reading.integrand, engine.progress)
+            filtered = filter_reading(reading, engine.progress, engine.memory_budget)
             (reduction,) = engine.reduce([filtered], compute)
             entry.update(result=encode_reduction(reduction))
         else:
-            filtered = cast(Filtered, _FilteredOnDemand(reading.integrand))
-        yield Answer(reading, filtered, change.apply(shift.apply([reduction])[0]), options)
+            filtered = cast(Filtered, _FilteredOnDemand(reading))
+        yield answer_of(reading, filtered, change.apply(shift.apply([reduction])[0]), options)
 
 
 def forget_copies() -> None:
