@@ -26,6 +26,7 @@ from reductions.export.names import Names
 from reductions.export.text import indexed_text
 from reductions.notation import Reading, ReadOptions
 from reductions.notation.listed import read_listed
+from reductions.notation.reading import Skipped
 
 Source = str | PathLike[str]
 
@@ -52,7 +53,8 @@ class Result:
     def coefficients(self) -> dict[sympy.Symbol, sympy.Expr]:
         """The exact coefficient of each master, with the mass restored."""
         convention = self._answer.reading.convention
-        return {symbol: in_sympy.coefficient(self._document, term, convention) for symbol, term in self._terms.items()}
+        terms = self._terms.items()
+        return {symbol: in_sympy.coefficient(self._document, term.parts, convention) for symbol, term in terms}
 
     @property
     def expression(self) -> sympy.Expr:
@@ -61,6 +63,16 @@ class Result:
     @property
     def dropped_symbols(self) -> tuple[str, ...]:
         return tuple(dropped_symbols(self._answer, list(self._terms.values())))
+
+    @property
+    def hard_region(self) -> bool:
+        """Whether the full expansion may have further terms, which are not analytic in the external momenta."""
+        return self._answer.is_hard_region
+
+    @property
+    def skipped(self) -> tuple[Skipped, ...]:
+        """The line, text and reason of what was skipped before this entry."""
+        return self._answer.reading.skipped
 
     def series(self, order: int = 0, about: int = 4) -> dict[sympy.Symbol, sympy.Expr]:
         """Each coefficient at d = about - 2 ep, up to and including ep^order, with its order term."""
@@ -93,6 +105,10 @@ def _text(source: Source) -> str | bytes:
     return source if isinstance(source, str) else Path(source).read_bytes()
 
 
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    return tuple(names.replace(",", " ").split() if isinstance(names, str) else names)
+
+
 def _options(
     family: Source | None = None,
     basis: str | Sequence[str] = "schroeder",
@@ -103,10 +119,20 @@ def _options(
     dimension: str | None = None,
     epsilon_about: int = 4,
     loops: int | None = None,
+    kind: str | None = None,
+    external: Sequence[str] = (),
+    taylor: int | None = None,
 ) -> tuple[ReadOptions, AnswerOptions]:
-    names = tuple(momenta.replace(",", " ").split() if isinstance(momenta, str) else momenta)
     how = ReadOptions(
-        sign=sign, mass=mass, momenta=names, dimension=dimension, epsilon_about=epsilon_about, loops=loops
+        sign=sign,
+        mass=mass,
+        momenta=_names(momenta),
+        dimension=dimension,
+        epsilon_about=epsilon_about,
+        loops=loops,
+        kind=kind,
+        external=_names(external),
+        taylor=taylor,
     )
     if family is not None:
         how = replace(how, families=notation.read_families(_text(family), how))
@@ -125,7 +151,7 @@ def reduce(expression: str, **options: Any) -> Result:
     """Reduce one integral or sum, in any notation. Bad input raises InputError.
 
     The options are family (a definition, or the Path of one), basis (a name, or a list of preferred masters), shift,
-    sign, mass, momenta, dimension, epsilon_about and loops.
+    sign, mass, momenta, dimension, epsilon_about, loops, kind, external and taylor.
     """
     how, asked = _options(**options)
     return Result(answer_reading(notation.read_expression(expression, how), _engine(), asked))

@@ -3,6 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+
+from flint import fmpz, fmpz_poly
 
 from reductions.algebra.amplitude import Polynomial
 from reductions.algebra.integrand import Scale
@@ -11,6 +14,7 @@ from reductions.algebra.rational import RationalFunction
 
 _IMAGINARY_UNITS = ("I", "i_")
 _NAME = re.compile(r"[^\W\d]\w*")
+_NUMBER = re.compile(r"\(?(-?[0-9]+)(?:/([0-9]+))?\)?")
 _INNERMOST = re.compile(r'"[^"]*"|\([^()\[\]"]*\)|\[[^()\[\]"]*\]')
 
 
@@ -53,14 +57,30 @@ def surviving(symbols: set[str], texts: Iterable[str]) -> set[str]:
     return {symbol for symbol in symbols if symbol in found or (not symbol.isidentifier() and symbol in joined)}
 
 
-def as_base(text: str) -> str:
-    """A symbol's text, in brackets unless it can take a power and follow a division sign as it is."""
-    if text.isalnum():
-        return text
+@lru_cache(maxsize=4096)
+def as_base(text: str, power: int = 2) -> str:
+    """A symbol's text, in brackets unless it can take that power in a product as it is."""
     outline, found = text, 1
     while found:
         outline, found = _INNERMOST.subn("_", outline)
-    return text if re.fullmatch(r"\w+", outline) else f"({text})"
+    return text if re.fullmatch(r"[\w$?.*^]+" if power == 1 else r"[\w$]+", outline) else f"({text})"
+
+
+def is_product(symbol: str) -> bool:
+    """Whether it is the `p.q` of two momenta."""
+    left, _, right = symbol.partition(".")
+    return left.isidentifier() and right.isidentifier()
+
+
+def number_in(text: str | None) -> RationalFunction | None:
+    """The value of a numerical mass."""
+    match = _NUMBER.fullmatch(text or "")
+    return match and RationalFunction(fmpz_poly([fmpz(match[1])]), fmpz_poly([fmpz(match[2] or 1)]))
+
+
+def at_mass(terms: Iterable[tuple[Scale, RationalFunction]], mass: RationalFunction, unit: int) -> Polynomial:
+    """The sum with a number for m^unit."""
+    return collected((Scale(0, scale.symbols), x * mass ** (scale.mass_power // unit)) for scale, x in terms)
 
 
 def sum_text(

@@ -19,14 +19,18 @@ Graded = dict[int, Polynomial]
 _MOST_PRODUCTS = 200_000
 
 
+def named_powers(scale: Scale, convention: Convention) -> Symbols:
+    """The symbols, and then the mass as the input names it."""
+    if convention.mass is None or not scale.mass_power:
+        return scale.symbols
+    return (*scale.symbols, (convention.mass, scale.mass_power // 2 if convention.mass_squared else scale.mass_power))
+
+
 def divisor_name(divisor: Polynomial, convention: Convention) -> str:
     """Its text, in the input's names."""
 
     def powers(scale: Scale) -> Powers:
-        named = list(scale.symbols)
-        if convention.mass is not None and scale.mass_power:
-            named.append((convention.mass, scale.mass_power // 2 if convention.mass_squared else scale.mass_power))
-        return [(as_base(name), power) for name, power in named]
+        return [(as_base(name, power), power) for name, power in named_powers(scale, convention)]
 
     def in_variable(function: RationalFunction) -> tuple[str, RationalFunction]:
         if convention.epsilon is None:

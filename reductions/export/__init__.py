@@ -21,6 +21,8 @@ class Format:
     content_type: str
     summary: str
     writer: Callable[[Iterable[Result], ExportOptions], Iterator[str]]
+    qualifier: str = ""
+    """What tells its files from those of another format with the same suffix."""
 
     def stream(self, results: Iterable[Result], options: ExportOptions | None = None) -> Iterator[str]:
         """The file in pieces, in flat memory. A refused input is named in the file, and gets no rule."""
@@ -38,7 +40,7 @@ class Format:
         return "".join(self.stream(results, options))
 
     def filename(self, title: str) -> str:
-        return file_stem(title) + self.suffix
+        return file_stem(title) + self.qualifier + self.suffix
 
 
 FORMATS = {
@@ -47,7 +49,9 @@ FORMATS = {
         Format("text", "Text", ".txt", _PLAIN, "for reading", text.write),
         Format("json", "JSON", ".json", "application/json", "for programs", json.write),
         Format("form", "FORM", ".frm", _PLAIN, "id statements", form.write_rules),
-        Format("form-table", "FORM table", ".frm", _PLAIN, "Fill statements for sparse tables", form.write_tables),
+        Format(
+            "form-table", "FORM table", ".frm", _PLAIN, "Fill statements for sparse tables", form.write_tables, "-table"
+        ),
         Format(
             "form-tablebase",
             "FORM tablebase",
@@ -55,6 +59,7 @@ FORMATS = {
             _PLAIN,
             "a script that builds and uses a tablebase",
             form.write_tablebase,
+            "-tablebase",
         ),
         Format("mathematica", "Mathematica", ".m", _PLAIN, "rules that Get loads", mathematica.write),
         Format("latex", "LaTeX", ".tex", "application/x-tex; charset=utf-8", "a document of equations", latex.write),

@@ -4,6 +4,7 @@ import re
 
 from reductions.errors import InputError
 from reductions.export.names import in_ascii
+from reductions.version import VERSION
 
 _UNSAFE = re.compile(r"""[^ -~]|[`"\\#$%&~]""")
 
@@ -24,7 +25,7 @@ def inert(text: str) -> str:
 
 
 def heading(title: str) -> str:
-    return "Reductions to master integrals by Bubbles" + (f": {one_line(title, 200)}" if title else ".")
+    return f"Reductions to master integrals by Bubbles {VERSION}" + (f": {one_line(title, 200)}" if title else ".")
 
 
 def refusal(error: InputError) -> str:

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Integrand, Scale
 from reductions.algebra.partial_fractions import split_denominator
 from reductions.algebra.printing import Powers, polynomial_text
-from reductions.algebra.rational import RationalFunction
+from reductions.algebra.rational import ONE, RationalFunction
 from reductions.algebra.series import expand, leading_power, pole_order
+from reductions.algebra.symbols import as_base, at_mass, number_in
+from reductions.amplitude.kinematics import named_powers
 from reductions.answer import Answer, AnswerOptions, Expansion
 from reductions.export.masters import MasterList, WrittenMaster
 from reductions.export.names import Names, Role
@@ -47,16 +50,22 @@ class Term(NamedTuple):
 
 
 class Document:
+    """A language overrides how a symbol is written that is more than a name."""
+
+    puts_in_numerical_mass = True
+
     def __init__(self, options: ExportOptions, names: Names, masters: MasterList) -> None:
         self.options = options
         self.names = names
         self.masters = masters
         self.conventions: dict[tuple[str, Convention], None] = {}
+        self.answer: Answer
+        """The one whose terms were asked for last."""
         self.answer_options: AnswerOptions | None = None
 
     def terms(self, answer: Answer) -> list[Term]:
         reading = answer.reading
-        self.answer_options = answer.options
+        self.answer, self.answer_options = answer, answer.options
         if len(self.conventions) < _MOST_CONVENTIONS:
             self.conventions[reading.notation, reading.convention] = None
         answer = self.masters.rewritten(answer)
@@ -70,16 +79,24 @@ class Document:
                 terms[entry.text].parts.append((scale, function))
             else:
                 terms[entry.text] = Term(entry, [(scale, function)])
+        if self.puts_in_numerical_mass and (mass := number_in(reading.convention.mass)):
+            unit = 2 if reading.convention.mass_squared else 1
+            numerical = (Term(master, list(at_mass(parts, mass, unit).items())) for master, parts in terms.values())
+            return [term for term in numerical if term.parts]
         if reading.convention.mass is None and len(terms) < len(answer.reduction):
             return [merged for term in terms.values() if (merged := _at_unit_mass(term)).parts]
         return list(terms.values())
 
     def powers(self, scale: Scale, convention: Convention) -> Powers:
-        powers = [(self.names(name, Role.SYMBOL), power) for name, power in scale.symbols]
-        if convention.mass is not None and scale.mass_power:
-            power = scale.mass_power // 2 if convention.mass_squared else scale.mass_power
-            powers.append((self.names(convention.mass, Role.SYMBOL), power))
-        return powers
+        return [(self.symbol(name, power), power) for name, power in named_powers(scale, convention)]
+
+    def symbol(self, name: str, power: int) -> str:
+        """Text that can take this power in a product."""
+        return self.names(name, Role.SYMBOL) if name.isidentifier() else as_base(self.factor(name), power)
+
+    def factor(self, text: str) -> str:
+        """A product `p.q`, a divisor, a tensor structure or a factor that was carried along."""
+        return text
 
     def epsilon(self, convention: Convention, about: int) -> str:
         return self.names(convention.epsilon or "ep", Role.EPSILON, about)
@@ -93,6 +110,10 @@ class Document:
     def remarks(self, answer: Answer, terms: list[Term]) -> list[str]:
         """What a reader of this one result should know."""
         remarks = [] if terms else [f"Zero, because {zero_reason(answer)}."]
+        remarks += [f"Skipped line {line} ({why}): {text}" for line, text, why in answer.reading.skipped]
+        if isinstance(amplitude := answer.reading.integrand, Amplitude) and amplitude.external:
+            depth = "" if amplitude.taylor is None else f", expanded up to the total degree {amplitude.taylor}"
+            remarks.append(f"External momenta: {', '.join(amplitude.external)}{depth}.")
         if answer.is_hard_region:
             remarks.append(HARD_REGION)
         if is_master_name(reading := answer.reading) and isinstance(reading.integrand, Integrand):
@@ -147,11 +168,7 @@ def _at_unit_mass(term: Term) -> Term:
     """Input that sets the mass to 1 may add terms of different dimensions, which have to meet."""
     if len({scale.symbols for scale, _ in term.parts}) == len(term.parts):
         return term
-    totals: dict[Scale, RationalFunction] = {}
-    for scale, function in term.parts:
-        key = Scale(0, scale.symbols)
-        totals[key] = totals[key] + function if key in totals else function
-    return Term(term.master, [(scale, total) for scale, total in totals.items() if total])
+    return Term(term.master, list(at_mass(term.parts, ONE, 1).items()))
 
 
 def is_master_name(reading: Reading) -> bool:

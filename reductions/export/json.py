@@ -2,10 +2,14 @@
 
 import json
 from collections.abc import Hashable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
+from reductions import version
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Scale
 from reductions.algebra.printing import join_terms
+from reductions.algebra.symbols import is_product, number_in, sum_text
 from reductions.answer import Answer
 from reductions.errors import InputError
 from reductions.export.coefficients import Coefficients
@@ -21,6 +25,8 @@ VERSION = 1
 
 
 class JsonDocument(Document):
+    puts_in_numerical_mass = False
+
     def __init__(self, options: ExportOptions) -> None:
         names = Names()
         names("d", Role.DIMENSION)
@@ -31,6 +37,21 @@ class JsonDocument(Document):
         masters = MasterList(master_key, options.masters == "family", at_unit_mass=True)
         super().__init__(options, names, masters)
         self._coefficients = Coefficients(self)
+        self._factors: dict[str, str] = {}
+
+    def factor(self, text: str) -> str:
+        if divisor := self.answer.divisors.get(text):
+            return sum_text(
+                divisor, partial(self.powers, convention=self.answer.reading.convention), lambda x: ("d", x)
+            )
+        amplitude = self.answer.reading.integrand
+        if is_product(text) and isinstance(amplitude, Amplitude) and set(text.split(".")) <= set(amplitude.external):
+            return text
+        if number_in(text):
+            return text
+        if text not in self._factors:
+            self._factors[text] = self.names.fresh("factor", len(self._factors) + 1)
+        return self._factors[text]
 
     def result(self, result: Result) -> dict[str, Any]:
         """A refused input has an error and no terms at all, so that it cannot be taken for zero."""
@@ -60,6 +81,8 @@ class JsonDocument(Document):
             "zero_reason": None if terms else zero_reason(result),
             "dropped_symbols": dropped_symbols(result, terms),
             "nonlinear_denominators": nonlinear_denominators(terms),
+            **({"skipped": [entry._asdict() for entry in reading.skipped]} if reading.skipped else {}),
+            **_amplitude_fields(result),
         }
 
     def _entries(self, answer: Answer, term: Term) -> Iterator[dict[str, Any]]:
@@ -96,6 +119,8 @@ class JsonDocument(Document):
                 text: {"integrand": entry.definition, "label": entry.master.label, "loops": entry.master.loops}
                 for text, entry in self.masters.listed.items()
             },
+            "factors": {symbol: text for text, symbol in self._factors.items()},
+            "bubbles": version.VERSION,
             "title": self.options.title,
             "basis": options.basis.name if options else None,
             "shift": options.shift if options else 0,
@@ -103,6 +128,12 @@ class JsonDocument(Document):
             "poles_about": self.options.poles_about,
             "renamed": {spelling: name for name, _, spelling in self.names.changes()},
         }
+
+
+def _amplitude_fields(answer: Answer) -> dict[str, Any]:
+    if not isinstance(amplitude := answer.reading.integrand, Amplitude):
+        return {}
+    return {"external": amplitude.external, "taylor": amplitude.taylor, "hard_region": answer.is_hard_region}
 
 
 def write(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:

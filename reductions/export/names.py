@@ -14,6 +14,7 @@ class Role(Enum):
     MOMENTUM = "momentum"
     FUNCTION = "function"
     INTEGRAL = "name"  # a symbol that stands for a line or a master
+    INDEX = "index"
     RESULT = "expression"
     TABLE = "table"
 
@@ -48,6 +49,12 @@ class Names:
             self._taken.add(spelling)
             self._spellings[key] = spelling
         return self._spellings[key]
+
+    def fresh(self, stem: str, start: int = 1) -> str:
+        """A numbered name that nothing else has, or will get."""
+        spelling = next(name for number in count(start) if (name := f"{stem}{number}") not in self._taken)
+        self._taken.add(spelling)
+        return spelling
 
     def with_roles(self, *roles: Role) -> list[str]:
         return [spelling for (_, role, _), spelling in self._spellings.items() if role in roles]

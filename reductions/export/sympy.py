@@ -1,13 +1,18 @@
 """SymPy objects, built from exact numbers and never from text. Only the Python API imports this module."""
 
+from collections.abc import Iterable
+
 import sympy
 from flint import fmpz_poly
 
 from reductions.algebra.integrand import Scale
 from reductions.algebra.printing import factorised_quotient
 from reductions.algebra.rational import RationalFunction
+from reductions.algebra.symbols import number_in
+from reductions.amplitude.kinematics import named_powers
 from reductions.answer import Expansion
 from reductions.export.document import Document, Term
+from reductions.export.names import Role
 from reductions.notation.convention import Convention
 from reductions.notation.meaning.setting import IMAGINARY_UNITS
 
@@ -28,12 +33,21 @@ def _symbol(name: str) -> sympy.Expr:
 
 
 def _scale(document: Document, scale: Scale, convention: Convention) -> sympy.Expr:
-    return sympy.Mul(*(_symbol(name) ** power for name, power in document.powers(scale, convention)))
+    def symbol(name: str) -> sympy.Expr:
+        if divisor := document.answer.divisors.get(name):
+            return coefficient(document, divisor.items(), convention)
+        if number := number_in(name):
+            return sympy.Rational(number.at(0))
+        return _symbol(document.names(name, Role.SYMBOL) if name.isidentifier() else name)
+
+    return sympy.Mul(*(symbol(name) ** power for name, power in named_powers(scale, convention)))
 
 
-def coefficient(document: Document, term: Term, convention: Convention) -> sympy.Expr:
+def coefficient(
+    document: Document, parts: Iterable[tuple[Scale, RationalFunction]], convention: Convention
+) -> sympy.Expr:
     summands = []
-    for scale, function in term.parts:
+    for scale, function in parts:
         variable, function = document.in_own_variable(function, convention)
         summands.append(_function(function, sympy.Symbol(variable), _scale(document, scale, convention)))
     return sympy.Add(*summands)

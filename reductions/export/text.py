@@ -12,6 +12,7 @@ from reductions.export.masters import MasterList
 from reductions.export.names import Names, Role
 from reductions.export.options import ExportOptions, Result
 from reductions.notation.reading import Indexed
+from reductions.version import VERSION
 
 _MOST_TOPOLOGIES = 6
 
@@ -49,11 +50,13 @@ def write(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:
         left += f" in d{shift:+} dimensions" if (shift := result.options.shift) else ""
         remarks = [how_read(reading.notation, reading.convention), *_place(result), *document.remarks(result, terms)]
         right = signed_lines(coefficients.products(result, terms), "    ")
-        yield f"{left} ={right}\n" + "".join(f"  {remark}\n" for remark in remarks) + "\n"
+        yield f"{left} ={right}\n" + "".join(f"  {one_line(remark, 100_000)}\n" for remark in remarks) + "\n"
     if document.masters.listed:
         yield "Masters:\n"
         yield from (f"  {entry.text} = {entry.definition}\n" for entry in document.masters.listed.values())
         yield f"{' '.join([*document.settings(), *document.renamings()])}\n"
+    if not options.title:
+        yield f"Reduced by Bubbles {VERSION}.\n"
 
 
 def _place(answer: Answer) -> Iterator[str]:
