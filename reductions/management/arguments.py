@@ -4,8 +4,9 @@ import os
 import re
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,21 @@ from django.core.management.base import CommandParser
 from reductions import notation
 from reductions.answer import DEFAULT_BASIS, AnswerOptions, Expansion
 from reductions.errors import InputError
+from reductions.export.comments import one_line
 from reductions.management.base import BubblesCommand
-from reductions.notation import SIGNS, Family, Reading, ReadOptions, limits
+from reductions.management.parsing import allow_flags_anywhere
+from reductions.management.progress import ProgressBar
+from reductions.notation import KINDS, SIGNS, Family, Reading, ReadOptions, limits
+from reductions.notation.families.reading import read_family_file
+from reductions.notation.files.decoding import prepared
 from reductions.notation.listed import read_listed
+from reductions.notation.reading import Skipped
 from reductions.service import saved
 
 Options = dict[str, Any]
 
 _FLAG = re.compile(r"--[a-z][a-z-]*(=.*)?|-[a-z]|--?|-[0-9]+", re.DOTALL)
+_MOST_SKIPS_SHOWN = 20
 
 
 class ExpressionCommand(BubblesCommand):
@@ -36,8 +44,7 @@ class ExpressionCommand(BubblesCommand):
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         parser = super().create_parser(prog_name, subcommand, **kwargs)
-        if parser._subparsers is None:
-            parser.parse_args = parser.parse_intermixed_args  # type: ignore[method-assign]
+        allow_flags_anywhere(parser)
         return parser
 
 
@@ -61,6 +68,9 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
         default=[],
         metavar="FILE|NAME",
         help="for index lists: a Kira, FIRE, LiteRed or FeynCalc definition, a list of lines, or a saved name",
+    )
+    group.add_argument(
+        "--kind", choices=KINDS, dest="file_kind", help="the kind of file, where the text leaves a doubt"
     )
     group.add_argument("--sign", choices=SIGNS, help="the form of a line, for input that does not show it")
     group.add_argument("--mass", metavar="NAME", help="the name of the mass, or of its square")
@@ -99,7 +109,7 @@ def read_file(name: str, most: int = 4 * limits.MAX_CHARACTERS) -> bytes:
 
 
 def family_text(name: str) -> str:
-    return notation.decode(read_file(name, 4 * limits.MAX_FAMILY_CHARACTERS))
+    return notation.decode(read_file(name, 4 * limits.MAX_FAMILY_CHARACTERS), 4 * limits.MAX_FAMILY_CHARACTERS)
 
 
 def _simple_options(options: Options) -> saved.PlainOptions:
@@ -115,15 +125,39 @@ def _is_file(name: str) -> bool:
 def _families(name: str, options: ReadOptions) -> tuple[Family, ...]:
     if not _is_file(name):
         return saved.read_options({"family": name}).families
-    text = family_text(name)
+    return families_of_file(name, family_text(name), options)
+
+
+def families_of_file(name: str, text: str, options: ReadOptions) -> tuple[Family, ...]:
     try:
-        return notation.read_families(text, options)
+        families, skipped = read_family_file(text, options)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
+    _report(skipped[:_MOST_SKIPS_SHOWN], len(skipped), f" of {name}")
+    return families
+
+
+def _report(shown: Sequence[Skipped], count: int, of: str = "") -> None:
+    for line, text, reason in shown:
+        print(one_line(f"Skipped line {line}{of} ({reason}): {text}", 400), file=sys.stderr)
+    if count > len(shown):
+        print(f"Skipped {count - len(shown):,} more{of}.", file=sys.stderr)
+
+
+def _reporting(readings: Iterable[Reading | InputError], bar: ProgressBar) -> Iterator[Reading | InputError]:
+    """Once all is read, say what was skipped."""
+    shown, count = list[Skipped](), 0
+    for reading in readings:
+        if isinstance(reading, Reading) and reading.skipped:
+            shown += reading.skipped[: _MOST_SKIPS_SHOWN - len(shown)]
+            count += len(reading.skipped)
+        yield reading
+    bar.clear()
+    _report(shown, count)
 
 
 def read_options(options: Options) -> ReadOptions:
-    simple = saved.read_options(_simple_options(options))
+    simple = replace(saved.read_options(_simple_options(options)), kind=options.get("file_kind"))
     return replace(simple, families=tuple(family for name in options["family"] for family in _families(name, simple)))
 
 
@@ -139,26 +173,26 @@ def answer_options(options: Options) -> AnswerOptions:
     return AnswerOptions(basis_named(options["basis"]), options["shift"], expansion)
 
 
-def read_input(options: Options) -> Iterator[Reading | InputError]:
-    return read_counted_input(options)[0]
+def read_input(options: Options, bar: ProgressBar | None = None) -> Iterator[Reading | InputError]:
+    return read_counted_input(options, bar)[0]
 
 
-def read_counted_input(options: Options) -> tuple[Iterator[Reading | InputError], int]:
+def read_counted_input(options: Options, bar: ProgressBar | None = None) -> tuple[Iterator[Reading | InputError], int]:
     """The inputs, and about how many they are. Several expressions count as lines 1, 2 and so on."""
     expressions = options["expressions"]
     if bool(expressions) == (options["file"] is not None):
         raise InputError("give either expressions or --file FILE")
     if files := [word for word in expressions if os.path.isfile(word)]:  # noqa: PTH113 (Path raises for a long name)
         raise InputError(f"{files[0]} is a file; to read it, write --file {files[0]}")
-    how = read_options(options)
+    how, bar = read_options(options), bar or ProgressBar(enabled=not options.get("quiet"))
     if not expressions:
-        data = read_file(options["file"])
-        return notation.read_document(data, how), data.count(b"\n") + 1
+        text = prepared(read_file(options["file"]), limits.MAX_CHARACTERS)
+        return _reporting(notation.read_document(text, how, partial(bar, "Reading")), bar), text.count("\n") + 1
     if how.one_sum:
-        return notation.read_document("\n".join(expressions), how), 1
+        return _reporting(notation.read_document("\n".join(expressions), how), bar), 1
     if len(expressions) > 1:
-        return read_listed(expressions, how), len(expressions)
+        return _reporting(read_listed(expressions, how), bar), len(expressions)
     try:
-        return iter([notation.read_expression(expressions[0], how)]), 1
+        return _reporting([notation.read_expression(expressions[0], how)], bar), 1
     except InputError as error:
         return iter([error]), 1

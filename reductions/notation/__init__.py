@@ -2,12 +2,14 @@
 
 from reductions.notation.convention import SIGNS, Convention
 from reductions.notation.document import read_document, read_expression
-from reductions.notation.families import read_families
+from reductions.notation.families.reading import read_families
 from reductions.notation.family import Family
 from reductions.notation.files.decoding import decode
+from reductions.notation.files.kinds import KINDS
 from reductions.notation.reading import NOTATIONS, EntryError, Indexed, Reading, ReadOptions
 
 __all__ = [
+    "KINDS",
     "NOTATIONS",
     "SIGNS",
     "Convention",

@@ -1,47 +1,35 @@
 """A text with one integral or many, perhaps with the definitions of their families."""
 
-import re
 import threading
-from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import accumulate, islice
 
 from reductions.errors import InputError
 from reductions.notation import limits
-from reductions.notation.families import definitions_in, distinct
-from reductions.notation.families.assembly import assembled
-from reductions.notation.files.comments import blank, without_comments
+from reductions.notation.families.reading import families_in
+from reductions.notation.files import kinds
 from reductions.notation.files.decoding import prepared
-from reductions.notation.files.entries import Entry, Splitter
-from reductions.notation.files.form_log import printed_expressions
-from reductions.notation.files.pieces import Lines, Piece
-from reductions.notation.files.titles import without_title
+from reductions.notation.files.findings import Entry, Finding, Settings, Skip, constrained, reported
+from reductions.notation.files.pieces import Lines, Piece, unclosed, words
 from reductions.notation.meaning.expression import ExpressionReader
-from reductions.notation.reading import EntryError, Reading, ReadOptions
-from reductions.notation.syntax.characters import normalised
+from reductions.notation.reading import Declared, EntryError, Reading, ReadOptions
+
+Progress = Callable[[float], None]
 
 _DEFAULT_OPTIONS = ReadOptions()
-_INDEX = re.compile(r"-?[0-9]+")
 
 _last_used = threading.local()
 
 
 def read_expression(text: str, options: ReadOptions | None = None) -> Reading:
     """The one integral or sum that the text holds. Raises EntryError, without a line if the text has only one."""
-    document = _Document(text, options or _DEFAULT_OPTIONS)
-    entries = list(islice(Splitter(document.plain, single=True), None if document.options.one_sum else 2))
-    if document.faults:
-        result: Reading | EntryError = document.faults[0]
-    elif not entries:
-        result = EntryError("there is no integral here", (0, 0))
-    elif document.options.one_sum or len(entries) == 1:
-        result = document.total(entries, _shared_reader(document.options))
-    else:
-        result = document.entry(entries[0], _shared_reader(document.options))
-        if isinstance(result, Reading):
-            cause = entries[1].fault or "a second integral begins here; give one, or read them as a batch"
-            result = document.lines.located(InputError(cause, (entries[1].start, entries[1].end)))
+    document = _Document(text, options or _DEFAULT_OPTIONS, single=True)
+    results = document.results()
+    result = next(results, EntryError("there is no integral here", (0, 0)))
+    others = [each for each in document.found if isinstance(each, Entry | InputError)][1:]
+    if isinstance(result, Reading) and others:
+        cause = "a second integral begins here; give one, or read them as a batch"
+        result = document.lines.located(others[0].piece.error(cause) if isinstance(others[0], Entry) else others[0])
     if isinstance(result, Reading):
         return result._replace(line=None)
     if "\n" not in text.strip():
@@ -49,122 +37,152 @@ def read_expression(text: str, options: ReadOptions | None = None) -> Reading:
     raise result
 
 
-def read_document(text: str | bytes, options: ReadOptions | None = None) -> Iterator[Reading | EntryError]:
-    """A reading or a refusal for each entry, in order. Raises InputError if the whole text is unreadable."""
-    document = _Document(text, options or _DEFAULT_OPTIONS)
-    reader = ExpressionReader(document.options)
-    yield from document.faults
-    if not document.options.one_sum:
-        for entry in Splitter(document.plain):
-            yield document.entry(entry, reader)
-    elif entries := list(Splitter(document.plain)):
-        total = document.total(entries, reader)
-        slips = list(document.slips(entries)) if isinstance(total, EntryError) else []
-        yield from slips
-        if not slips:
-            yield total
+def read_document(
+    text: str | bytes, options: ReadOptions | None = None, progress: Progress | None = None
+) -> Iterator[Reading | EntryError]:
+    """A reading or a refusal for each entry, in order. Raises InputError if the whole text is unreadable.
 
-
-def _shared_reader(options: ReadOptions) -> ExpressionReader:
-    """The last one of this thread, with all that it remembers, if its options are the same."""
-    if getattr(_last_used, "options", None) != options or _last_used.reader.recogniser.borrowed:
-        _last_used.options, _last_used.reader = options, ExpressionReader(options)
-    return _last_used.reader
+    `progress` is told the fraction of the text that has been read.
+    """
+    yield from _Document(text, options or _DEFAULT_OPTIONS, progress=progress).results()
 
 
 class _Document:
-    """`original`, `typed` and `plain` have the same length: as given, with only the integrals, and that in ASCII."""
+    """`names` are those of the entries so far; `unread` are those that stand for something other than an integral."""
 
-    def __init__(self, text: str | bytes, options: ReadOptions) -> None:
-        self.original = prepared(text, limits.MAX_CHARACTERS)
-        self.lines = Lines(self.original)
+    def __init__(
+        self, text: str | bytes, options: ReadOptions, single: bool = False, progress: Progress | None = None
+    ) -> None:
+        text = prepared(text, limits.MAX_CHARACTERS)
+        self.lines, self.single, self.progress = Lines(text), single, progress
         self.options = options
-        self.faults: list[EntryError] = []
+        self.settings: Settings | None = None
+        self.found: list[Finding]
+        try:
+            self.found, _ = kinds.findings(text, options, options.kind or kinds.kind_of(text), single)
+            families, skips = families_in(self.found, options, self.lines)
+            self.found[:0] = skips
+            self.options = replace(options, families=(*options.families, *families)) if families else options
+        except InputError as error:
+            self.found = [error]
+        entries = [each for each in self.found if isinstance(each, Entry)]
         self.names: set[str] = set()
-        self.typed = without_comments(printed_expressions(self.original))
-        self.take_definitions()
-        self.typed = without_title(self.typed)
-        self.plain = normalised(self.typed)
+        self.unread = {entry.name for entry in entries if entry.name and entry.piece.text == "0"}
+        self.stretch = (0, 0)
+        if options.one_sum:
+            self.add_up(entries)
 
-    def take_definitions(self) -> None:
+    def add_up(self, entries: list[Entry]) -> None:
+        """Put their sum in the place of the entries, unless any part of it is missing."""
+        faults = [each for each in self.found if isinstance(each, InputError)]
+        self.terms = entries
+        if not faults and len(entries) > 1:
+            # Side by side, an entry that is not complete could borrow from its neighbour.
+            faults = _slips([entry for entry in entries if not _is_complete(entry.piece.text)])
+            shared = _meaning(entries[-1].settings)
+            cause = (
+                "the file gives this entry other loops, momenta or kinematics than the last, so they cannot be added"
+            )
+            faults += [entry.piece.error(cause) for entry in entries if _meaning(entry.settings) != shared][:1]
+            parts = [part for entry in entries for part in (Piece("\n+", entry.piece.place() - 2), entry.piece)]
+            self.names = {entry.name for entry in entries if entry.name}
+            entries = [Entry(Piece.joined(parts[1:]), None, entries[-1].settings)]
+        if faults:
+            faults = list({fault.span: fault for fault in faults + _slips(self.terms)}.values())
+        skips = [each for each in self.found if isinstance(each, Skip)]
+        self.found = [*sorted(faults, key=lambda fault: fault.span or (0, 0))] or [*skips, *entries]
+
+    def results(self) -> Iterator[Reading | EntryError]:
+        """What is skipped is reported with the next reading, or at the end with the last."""
+        skips: list[Skip] = []
+        last = max((number for number, each in enumerate(self.found) if isinstance(each, Entry)), default=0)
+        for number, each in enumerate(self.found):
+            if isinstance(each, Skip):
+                skips.append(each)
+            elif isinstance(each, InputError):
+                yield self.lines.located(each)
+            elif isinstance(each, Entry):
+                if number == last:
+                    skips += [later for later in self.found[last:] if isinstance(later, Skip)]
+                try:
+                    reading = self.read(each)
+                except InputError as error:
+                    self.unread |= {each.name} if each.name else set()
+                    is_sum = self.options.one_sum and len(self.terms) > 1
+                    yield from map(self.lines.located, (is_sum and _slips(self.terms)) or [error])
+                    continue
+                if skips:
+                    skips.sort(key=lambda skip: skip.piece.place())
+                    reading, skips = reading._replace(skipped=reported(skips, self.lines)), []
+                yield reading
+
+    def read(self, entry: Entry) -> Reading:
+        piece = entry.piece
+        if self.progress:
+            self.stretch = (piece.place(), piece.place(len(piece.text) - 1))
+            self.advance(0)
+        if self.unread and (used := self.unread & words(piece.text)):
+            raise _not_substituted(piece, used)
+        if entry.settings != self.settings:
+            self.reader, self.settings = self.reader_for(entry), entry.settings
         try:
-            statements, definitions = definitions_in(normalised(self.typed), self.original)
-            if definitions:
-                families = distinct([(each, assembled(each, self.options)) for each in definitions])
-                self.options = replace(self.options, families=(*self.options.families, *families))
+            reading = self.reader.read(piece.text, self.lines.number(piece.place()), entry.name)
         except InputError as error:
-            # The rest would be misread, or refused line by line for the same reason.
-            self.faults.append(self.lines.located(error))
-            self.typed = ""
-            return
-        parts, done = [], 0
-        for statement in sorted(statements, key=lambda piece: piece.start):
-            parts += [self.typed[done : statement.start], blank(self.typed[max(done, statement.start) : statement.end])]
-            done = max(done, statement.end)
-        if parts:
-            self.typed = "".join([*parts, self.typed[done:]])
-
-    def piece(self, entry: Entry) -> Piece:
-        piece = Piece.of(self.typed, entry.start, entry.end)
-        if entry.fault:
-            raise piece.error(entry.fault)
-        return piece
-
-    def text(self, entry: Entry, piece: Piece) -> str:
-        return f"[{','.join(_INDEX.findall(normalised(piece.text)))}]" if entry.row else piece.text
-
-    def entry(self, entry: Entry, reader: ExpressionReader) -> Reading | EntryError:
-        try:
-            piece = self.piece(entry)
-            try:
-                reading = reader.read(self.text(entry, piece), self.lines.number(piece.start), entry.name)
-            except InputError as error:
-                raise (piece.error(error.cause) if entry.row else piece.shifted(error)) from None
-            if self.names and (earlier := self.names.intersection(reading.symbols)):
-                raise piece.error(f"{min(earlier)} is defined above, but definitions are not substituted; write it out")
-            return reading
-        except InputError as error:
-            return self.lines.located(error)
-        finally:
-            if entry.name:
-                self.names.add(entry.name)
-
-    def total(self, entries: list[Entry], reader: ExpressionReader) -> Reading | EntryError:
-        if len(entries) == 1:
-            return self.entry(entries[0], reader)
-        if slip := next(self.slips([entry for entry in entries if entry.fault]), None):
-            return slip
-        pieces = [self.piece(entry) for entry in entries]
-        texts = [self.text(entry, piece) for entry, piece in zip(entries, pieces, strict=True)]
-        # Alone, each is complete; side by side, one that is not could borrow from its neighbour.
-        suspects = [entry for entry, text in zip(entries, texts, strict=True) if not _is_complete(text)]
-        if slip := next(self.slips(suspects), None):
-            return slip
-        try:
-            reading = reader.read("\n+".join(texts), self.lines.number(pieces[0].start))
-        except InputError as error:
-            starts = list(accumulate((len(text) + 2 for text in texts), initial=0))
-            start, end = error.span or (0, 0)
-            number = min(bisect_right(starts, start + 1), len(pieces)) - 1
-            piece, offset = pieces[number], starts[number]
-            span = (min(max(start - offset, 0), len(piece.text)), min(max(end - offset, 0), len(piece.text)))
-            return self.lines.located(piece.shifted(InputError(error.cause, span)))
-        if earlier := {entry.name for entry in entries}.intersection(reading.symbols):
-            cause = f"{min(map(str, earlier))} is both the name of an entry and a symbol in the sum"
-            return self.lines.located(pieces[0].error(cause))
+            if used := self.names & words(piece.text) - {"F", "G"}:
+                raise _not_substituted(piece, used) from None
+            raise piece.error(error.cause, error.span) from None
+        if used := self.names and self.names.intersection(reading.symbols):
+            raise _not_substituted(piece, used)
+        if reading.family and (given := self.unread | constrained(entry.settings)):
+            convention = reading.convention
+            if used := given & {convention.mass or "", convention.dimension, *convention.momenta}:
+                raise _not_substituted(piece, used)
+        if entry.name:
+            self.names.add(entry.name)
         return reading
 
-    def slips(self, entries: list[Entry]) -> Iterator[EntryError]:
-        """The errors of syntax, entry by entry."""
-        for entry in entries:
-            try:
-                piece = self.piece(entry)
-                if not entry.row:
-                    piece.parsed()
-            except InputError as error:
-                yield self.lines.located(error)
+    def advance(self, fraction: float) -> None:
+        if self.progress:
+            start, end = self.stretch
+            self.progress((start + fraction * (end - start)) / len(self.lines.text))
+
+    def reader_for(self, entry: Entry) -> ExpressionReader:
+        for field, value in entry.settings.items():
+            given = getattr(self.options, field)
+            differs = {*given} != {*value} if field == "momenta" else given != value
+            if differs and field != "declared" and given != getattr(_DEFAULT_OPTIONS, field):
+                raise entry.piece.error(f"the file sets {field} to {value}, but the option sets it to {given}")
+        try:
+            options = replace(self.options, **entry.settings) if entry.settings else self.options
+        except InputError as error:
+            raise entry.piece.error(error.cause) from None
+        if not self.single:
+            return ExpressionReader(options)
+        # The last reader of this thread remembers what it has worked out.
+        if getattr(_last_used, "options", None) != options or _last_used.reader.recogniser.borrowed:
+            _last_used.options, _last_used.reader = options, ExpressionReader(options)
+        return _last_used.reader
+
+
+def _not_substituted(piece: Piece, names: set[str]) -> InputError:
+    return piece.error(f"{min(names)} is defined in this text, but definitions are not substituted; write it out")
+
+
+def _meaning(settings: Settings) -> Settings:
+    """Later declarations only add to earlier ones."""
+    return {**settings, "declared": settings.get("declared", Declared()).kinematics}
+
+
+def _slips(entries: list[Entry]) -> list[InputError]:
+    """The errors of syntax, entry by entry."""
+    slips = []
+    for entry in entries:
+        try:
+            entry.piece.parsed()
+        except InputError as error:
+            slips.append(error)
+    return slips
 
 
 def _is_complete(text: str) -> bool:
-    opened = text.count("(") + text.count("[") + text.count("{")
-    return (text[-1:].isalnum() or text[-1:] in ")]}") and opened == text.count(")") + text.count("]") + text.count("}")
+    return (text[-1:].isalnum() or text[-1:] in (")", "]", "}")) and not unclosed(text)

@@ -11,7 +11,8 @@ def read_listed(expressions: Iterable[str], options: ReadOptions) -> Iterator[Re
     """Their places in the list count as their lines."""
     for number, text in enumerate(expressions, 1):
         try:
-            yield read_expression(text, options)._replace(line=number)
+            reading = read_expression(text, options)
+            yield reading._replace(line=number, skipped=tuple(each._replace(line=number) for each in reading.skipped))
         except InputError as error:
             refusal = EntryError(error.cause, error.span, number)
             refusal.source = getattr(error, "source", "") or text

@@ -42,7 +42,7 @@ def test_files_as_people_save_them(saved):
 
 
 def test_every_bad_line_is_reported_and_the_good_ones_are_kept():
-    found = outcomes(f"{A}\n\n1/(k^2+m^2\n{B}\n{A}*\n{C}\n(* two\nlines *) k/(k^2+m^2)\n{A})\nwords here\n{A}")
+    found = outcomes(f"{A}\n\n1/(k^2+m^2\n{B}\n{A}^x\n{C}\n(* two\nlines *) k/(k^2+m^2)\n{A})\nwords here\n{A}")
     assert [line for line, value in found if isinstance(value, str)] == [3, 5, 8, 9, 10]
     assert [pair for pair in found if not isinstance(pair[1], str)] == [
         (line, integrand(text)) for line, text in ((1, A), (4, B), (6, C), (11, A))
@@ -70,8 +70,8 @@ def test_the_left_sides_of_rules_are_read():
 def test_column_names_are_a_title_but_a_damaged_first_entry_is_not():
     options = in_family(KIRA)
     assert values("n1,n2,n3\n2,1,1\n", options) == values("vac2[2,1,1]", options)
-    assert outcomes("n3,n2,n1\n2,1,1\n", options)[0][0] == 1
-    assert values("2,1,NaN\n1.5,2,1,1\n", options) == ["a row of indices holds integers and nothing else"] * 2
+    assert values("n3,n2,n1\n2,1,1\n", options) == values("vac2[1,1,2]", options)
+    assert values("2,1,NaN\n1.5,2,1\n", options) == [f"an index must be an integer, not '{x}'" for x in ("NaN", 1.5)]
     assert outcomes("vacuum 2 1 1]\nvac2[2,1,1]", options)[0][0] == 1
 
 
@@ -90,7 +90,7 @@ def test_signed_lines_that_are_plainly_terms_make_one_sum(text):
 def test_one_sum_adds_all_entries_and_places_their_faults():
     options = ReadOptions(one_sum=True)
     assert values(CLEAN, options) == [integrand(f"{A}{B}+{C}")]
-    assert [line for line, _ in outcomes(f"{A}*\n{B}\n1/(k^2\n{C}", options)] == [1, 3]
+    assert [line for line, _ in outcomes(f"{A}^x\n{B}\n1/(k^2\n{C}", options)] == [1, 3]
     assert refusal(read_expression, f"{A}\n{C}\nxi/(k^2-m^2)", options)[0] == "(k^2-m^2)"
 
 
@@ -113,7 +113,7 @@ def test_what_could_be_misread_is_refused(text, cause):
     assert cause in values(text)[-1]
 
 
-@pytest.mark.parametrize("data", [b"\x1f\x8b\x08abc", b"PK\x03\x04", b"abcdefgh\0\1\2abcdefgh"])
+@pytest.mark.parametrize("data", [b"PK\x03\x04", b"abcdefgh\0\1\2abcdefgh"])
 def test_a_file_that_is_no_text_is_refused_whole(data):
     with pytest.raises(InputError, match="plain text"):
         list(read_document(data))

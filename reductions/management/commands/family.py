@@ -3,12 +3,11 @@ from typing import Any
 
 from reductions import models, notation
 from reductions.errors import InputError
-from reductions.management.arguments import family_text
-from reductions.management.base import BubblesCommand
+from reductions.management.arguments import ExpressionCommand, families_of_file, family_text
 from reductions.service import saved
 
 
-class Command(BubblesCommand):
+class Command(ExpressionCommand):
     help = "Keep families of lines by name, so that index lists such as vac2[2,1,1] need no --family."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -34,10 +33,8 @@ class Command(BubblesCommand):
 
     def _save(self, file: str, name: str | None, replace: bool) -> str:
         text = family_text(file)
-        try:
-            name = name or notation.read_families(text)[0].name
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from error
+        families = families_of_file(file, text, notation.ReadOptions())
+        name = name or next(family.name for family in families if family.lines)
         if not name:
             raise InputError(f"{file} does not name its family; give --name NAME")
         saved.save_family(name, text, replace=replace)

@@ -59,7 +59,7 @@ def _answers(options: arguments.Options, asked: AnswerOptions, bar: ProgressBar)
         yield from batches.answers(_batch(options), asked, computing=database_engine(bar))
         return
     good = bad = 0
-    for result in answer_readings(arguments.read_input(options), database_engine(bar), asked):
+    for result in answer_readings(arguments.read_input(options, bar), database_engine(bar), asked):
         if isinstance(result, InputError):
             bad += 1
             bar.clear()

@@ -25,8 +25,8 @@ class Command(ExpressionCommand):
         parser.add_argument("--compute", action="store_true", help="then compute and store just what is missing")
 
     def handle(self, *arguments: Any, **options: Any) -> None:
-        entries, expected = read_counted_input(options)
         with ProgressBar() as bar:
+            entries, expected = read_counted_input(options, bar)
             scan = Scan(bar)
             for done, (_, refusal) in enumerate(scan.sift(entries)):
                 bar("Reading and filtering", done / expected)

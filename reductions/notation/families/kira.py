@@ -1,39 +1,33 @@
 """Kira's integralfamilies.yaml. An entry [q, m2] is q^2 - m2 if q is a momentum, and otherwise q - m2."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import yaml
 
 from reductions.errors import InputError
 from reductions.notation import limits
 from reductions.notation.families.assembly import Definition, check_size, is_momentum
+from reductions.notation.files.findings import Defined, Skip
 from reductions.notation.files.pieces import Piece
 from reductions.notation.syntax import building
-from reductions.notation.syntax.patterns import with_possessive_groups
 from reductions.notation.syntax.tree import Node
 
-KEYWORDS = ("integralfamilies",)
-
-_BLOCK = with_possessive_groups(
-    r"^[ \t]*(integralfamilies|kinematics) *:.*(?:\n(?:[ \t]*$|[ \t]+(?:-|\w+ *:|[\[\]{}\"']).*|- +\w+ *:.*))*+",
-    re.MULTILINE,
+_NEEDED_KEYS = ("name", "loop_momenta", "propagators")
+_IDLE_KEYS = ("top_level_sectors", "magic_relations", "permutation", "permutation_option")
+_REFUSED_KEYS = ("cut_propagators", "symbolic_ibp")
+_KINEMATICS = (
+    "incoming_momenta outgoing_momenta momentum_conservation kinematic_invariants scalarproduct_rules "
+    "symbol_to_replace_by_one"
 )
 
 
-def find(text: str) -> Iterator[tuple[Piece, list[Definition]]]:
-    for match in _BLOCK.finditer(text):
-        block = Piece(match[0], match.start())
-        yield block, _Block(block).definitions() if match[1] == "integralfamilies" else []
-
-
-class _Block:
-    """Works on YAML's nodes, which have places and whose values are all text."""
+class Block:
+    """`integralfamilies:` or `kinematics:`, as YAML's nodes, which have places and whose values are all text."""
 
     def __init__(self, block: Piece) -> None:
         self.block = block
 
-    def definitions(self) -> list[Definition]:
+    def read(self) -> Iterator[Defined | Skip]:
         text = self.block.text.replace("\t", " ").replace("\xa0", " ")
         if len(text) > limits.MAX_FAMILY_CHARACTERS:
             raise self.block.error(f"the families are past the limit of {limits.MAX_FAMILY_CHARACTERS:,} characters")
@@ -43,30 +37,52 @@ class _Block:
             raise self.block.error("this is nested deeper than any of Kira's family files") from None
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
-            place = mark.index if mark else getattr(error, "position", 0)
+            place = min(mark.index if mark else getattr(error, "position", 0), len(text) - 1)
             cause = f"this is not valid YAML: {getattr(error, 'problem', None) or 'it has a control character'}"
-            raise self.block.shifted(InputError(cause, (place, place + 1))) from None
+            raise self.block.error(cause, (place, place + 1)) from None
         assert root is not None
-        families = self.sequence(self.mapping(root, "the file").get("integralfamilies", root), "integralfamilies")
-        return [self.definition(family) for family in families[: limits.MAX_FAMILIES + 1]]
+        for key, value in self.mapping(root, "the file", ("integralfamilies", "kinematics")).items():
+            if key == "kinematics":
+                self.mapping(value, key, _KINEMATICS.split())
+                yield Skip(self.block, "about external momenta and scales")
+                continue
+            for family in self.sequence(value, key)[: limits.MAX_FAMILIES + 1]:
+                fields = self.mapping(family, "a family")
+                if missing := [key for key in _NEEDED_KEYS if key not in fields]:
+                    raise self.place(family).error(f"this family has no {missing[0]}")
+                name = self.scalar(fields["name"])
+                try:
+                    yield self.family(name, family)
+                except InputError as error:
+                    yield Defined(name.text, name, error)
+                for idle in (node for node, _ in family.value if node.value in _IDLE_KEYS):
+                    yield Skip(self.place(idle), "changes nothing")
 
-    def definition(self, family: yaml.Node) -> Definition:
-        fields = self.mapping(family, "a family")
-        for key in ("name", "loop_momenta", "propagators"):
-            if key not in fields:
-                raise self.place(family).error(f"this family has no {key}")
-        name = self.scalar(fields["name"])
-        for key in ("cut_propagators", "symbolic_ibp"):
+    def family(self, name: Piece, family: yaml.Node) -> Defined:
+        fields = self.mapping(family, "a family", (*_NEEDED_KEYS, *_IDLE_KEYS, *_REFUSED_KEYS, "zero_sectors"))
+        for key in _REFUSED_KEYS:
             if key in fields and fields[key].value:
                 raise self.place(fields[key]).error(f"the family has {key}, which Bubbles does not reduce")
         momenta = [self.scalar(momentum) for momentum in self.sequence(fields["loop_momenta"], "loop_momenta")]
         propagators = self.sequence(fields["propagators"], "propagators")
         check_size(name, len(propagators))
         lines = [(self.place(line), self.line(line)) for line in propagators]
-        return Definition(name.text, "kira", name, momenta, lines)
+        zero = self.sequence(fields["zero_sectors"], "zero_sectors") if "zero_sectors" in fields else []
+        return Defined(name.text, name, Definition(name.text, "kira", name, momenta, lines), (*map(self.sector, zero),))
+
+    def sector(self, node: yaml.Node) -> tuple[Piece, frozenset[int]]:
+        """The first line is the lowest bit of a number, and the first digit of b110."""
+        sector = self.scalar(node)
+        digits = sector.text.removeprefix("b")
+        if not digits.isdecimal() or len(digits) > limits.MAX_FAMILY_LINES:
+            raise sector.error("a sector is a number, or like b110")
+        bits = digits if digits != sector.text else f"{int(digits):b}"[::-1]
+        return sector, frozenset(number for number, bit in enumerate(bits) if bit != "0")
 
     def line(self, entry: yaml.Node) -> Node:
-        if isinstance(entry, yaml.MappingNode) and (bilinear := self.mapping(entry, "a line").get("bilinear")):
+        if isinstance(entry, yaml.MappingNode) and (
+            bilinear := self.mapping(entry, "a line", ["bilinear"]).get("bilinear")
+        ):
             momenta, mass = self.pair(bilinear)
             product = building.scalar_product(*[self.scalar(momentum).parsed() for momentum in self.pair(momenta)])
         else:
@@ -82,23 +98,24 @@ class _Block:
         return node.value
 
     def place(self, node: yaml.Node) -> Piece:
-        start, end = node.start_mark.index, node.end_mark.index
-        return Piece(self.block.text[start:end], self.block.start + start)
+        return self.block.part(node.start_mark.index, node.end_mark.index)
 
     def scalar(self, node: yaml.Node) -> Piece:
         if not isinstance(node, yaml.ScalarNode):
             raise self.place(node).error("a name or a formula belongs here")
-        return Piece(node.value, self.place(node).start + (node.style in ("'", '"')))
+        return Piece(node.value, self.place(node).start + (node.style in ("'", '"')), self.block.origin)
 
     def sequence(self, node: yaml.Node, what: str) -> list[yaml.Node]:
         if not isinstance(node, yaml.SequenceNode):
             raise self.place(node).error(f"{what} must be a list")
         return node.value
 
-    def mapping(self, node: yaml.Node, what: str) -> dict[str, yaml.Node]:
+    def mapping(self, node: yaml.Node, what: str, keys: Collection[str] = ()) -> dict[str, yaml.Node]:
         if not isinstance(node, yaml.MappingNode):
             raise self.place(node).error(f"{what} must consist of `key: value` lines")
         fields = {self.scalar(key).text: value for key, value in node.value}
         if len(fields) != len(node.value):
             raise self.place(node).error(f"{what} has the same key twice")
+        if unknown := [key for key, _ in node.value if keys and key.value not in keys]:
+            raise self.place(unknown[0]).error(f"Bubbles does not know what this key does to {what}")
         return fields

@@ -1,56 +1,74 @@
 """A family typed as a list of lines, perhaps after `name:` and with a line `sign: k2+m2`."""
 
 import re
+from collections.abc import Iterator
 
 from reductions.errors import InputError
 from reductions.notation.convention import SIGNS
 from reductions.notation.families.assembly import Definition, check_size, is_momentum
-from reductions.notation.files.comments import blank
-from reductions.notation.files.pieces import Piece, bracketed
+from reductions.notation.files.findings import Defined, Skip
+from reductions.notation.files.pieces import Piece
+from reductions.notation.files.prose import is_prose
 from reductions.notation.syntax import building
 from reductions.notation.syntax.tree import Call, Node, Sum, items
 
-_HEADING = re.compile(r"\s*(?:[Ff]amily +)?(\w+) *[:=]")
-_SIGN = re.compile(r"^[ \t]*[Ss]ign *[:=](.*)", re.MULTILINE)
-_ROW = re.compile(r"[^\n;]+")
-_ENTRY_NAME = re.compile(r"[ \t]*(?:[DdPp]_?)?[0-9]+ *[:=]")
+_ROW = re.compile(r"(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\}){0,5000}\}|[^\n;])+")
+_BEFORE_MASS = re.compile(r'(?<=[\w"])[;\t](?= *"?(?:[01]|[mM]\w*(?:\^2)?)"?[ ;\t]*$)', re.MULTILINE)
+_KEY = re.compile(r"(?:(?:[DdPp]_?)?(?P<number>\d{1,9})|(?:[Ff]amily +)?(?P<word>\w+)) *[:=]")
 
 
-def definition(text: str) -> Definition:
-    sign = None
-    if match := _SIGN.search(text):
-        sign = "".join(match[1].replace("^", "").lower().split())
-        if sign not in SIGNS:
-            raise Piece.of(text, *match.span(1)).error(f"the sign must be one of {', '.join(SIGNS)}")
-        text = text[: match.start()] + blank(match[0]) + text[match.end() :]
-    heading = None if _ENTRY_NAME.match(text.lstrip()) else _HEADING.match(text)
-    body = Piece.of(text, heading.end() if heading else 0, len(text.rstrip().rstrip(";")))
-    if body.text.startswith("{") and bracketed(text, body.start)[1] == body.end:
-        pieces = body.items("the lines")
-    else:
-        pieces = [piece for row in _ROW.finditer(text, body.start) for piece in _row(text, *row.span())]
-    place = Piece.of(text, *heading.span(1)) if heading else body
+def read(file: Piece) -> Iterator[Defined | Skip]:
+    """The file has no comments."""
+    name, sign, pieces, first = None, None, list[Piece](), 1
+    file = file.rewritten(_BEFORE_MASS, lambda _: ",")
+    for match in _ROW.finditer(file.text):
+        row = file.part(*match.span())
+        key = _KEY.match(row.text)
+        if not row.text.strip(",=-_ \t"):
+            continue
+        if key and key["word"] in ("sign", "Sign") and sign is None:
+            row = row.part(key.end())
+            if (sign := "".join(row.text.replace("^", "").lower().split())) not in SIGNS:
+                raise row.error(f"the sign must be one of {', '.join(SIGNS)}")
+        elif key and key["number"]:
+            first = first if pieces else min(int(key["number"]), 1)
+            if int(key["number"]) != first + len(pieces):
+                raise row.error(f"this is line {len(pieces) + 1} of the family; number the lines in their order")
+            pieces += _lines(row.part(key.end()))
+        elif key and not (name or pieces):
+            name = row.part(*key.span("word"))
+            pieces += _lines(row.part(key.end()))
+        elif not pieces and is_prose(row.text):
+            yield Skip(row, "a title")
+        else:
+            pieces += _lines(row)
+    place = name or file.part(0)
+    if not pieces and not name:
+        raise InputError("there is no family here")
     check_size(place, len(pieces))
-    lines = [(piece, _line(piece)) for piece in pieces]
-    return Definition(heading[1] if heading else "", "typed", place, None, lines, sign=sign)
+    title = name.text if name else ""
+    yield Defined(
+        title, place, Definition(title, "typed", place, None, [(each, _line(each)) for each in pieces], sign=sign)
+    )
 
 
-def _row(text: str, start: int, end: int) -> list[Piece]:
-    """Lines between commas, or one line as `momentum, mass`."""
-    if name := _ENTRY_NAME.match(text, start, end):
-        start = name.end()
+def _lines(row: Piece) -> list[Piece]:
+    """Lines between commas, perhaps in braces, or one line as `momentum, mass`."""
     try:
-        parts = [Piece(part.text, start - 1 + part.start) for part in bracketed(f"{{{text[start:end]}}}", 0)[0]]
+        parts = Piece(f"{{{row.text}}}", row.start - 1, row.origin).items("")
+        if len(parts) == 1 and row.text[0] == "{":
+            parts = parts[0].items("")
     except InputError:
-        return [Piece.of(text, start, end)]
+        return [row]
+    parts = [part.part(1, len(part.text) - 1) if part.text[:1] == '"' == part.text[-1:] else part for part in parts]
     if len(parts) == 2 and is_momentum(parts[0]):
-        return [Piece.of(text, start, parts[1].end)]
+        return [Piece.joined([parts[0], row.saying(", ", parts[1].start - row.start), parts[1]])]
     return parts
 
 
 def _line(piece: Piece) -> Node:
     """A line may also be given as its inverse, or as momentum and mass."""
-    enclosed = Piece(f"({piece.text})", piece.start - 1)
+    enclosed = Piece(f"({piece.text})", piece.start - 1, piece.origin)
     try:
         node = piece.parsed()
     except InputError as error:

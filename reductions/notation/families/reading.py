@@ -1,0 +1,104 @@
+"""From what a file defines to its families."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reductions.errors import InputError
+from reductions.notation import limits
+from reductions.notation.convention import Convention
+from reductions.notation.families import typed
+from reductions.notation.families.assembly import assembled
+from reductions.notation.family import Family
+from reductions.notation.files import kinds
+from reductions.notation.files.decoding import prepared
+from reductions.notation.files.findings import Defined, Entry, Finding, Skip, constrained, reported
+from reductions.notation.files.pieces import Lines, Piece, words
+from reductions.notation.files.plain import PlainList
+from reductions.notation.reading import ReadOptions, Skipped
+from reductions.notation.syntax.characters import normalised
+from reductions.topology.routing import components, rank
+
+_INDICES = re.compile(r"(?:^|(\w+))[\[{(](?:[^\[{(,]*,\s*\{?)?\s*-?\d+\s*[,\]})]")
+
+
+def read_families(text: str | bytes, options: ReadOptions | None = None) -> tuple[Family, ...]:
+    """All that the text defines, of which at least one can be used. Raises EntryError.
+
+    Of the options, a typed list of lines may need `sign`, `mass` or `momenta`.
+    """
+    return read_family_file(text, options or ReadOptions())[0]
+
+
+def read_family_file(text: str | bytes, options: ReadOptions) -> tuple[tuple[Family, ...], tuple[Skipped, ...]]:
+    text = prepared(text, limits.MAX_FAMILY_CHARACTERS)
+    lines, options = Lines(text), replace(options, kind=None, one_sum=True)
+    try:
+        kind = kinds.kind_of(text)
+        found, reader = kinds.findings(text, options, kind) if kind in ("yaml", "mathematica", "pasted") else ([], None)
+        if reader is None or not any(isinstance(each, Defined) for each in found):
+            file = PlainList(Piece(text), options).code()
+            found = [*typed.read(file._replace(text=normalised(file.text)))]
+        elif (about := reader.settings.get("epsilon_about", options.epsilon_about)) != options.epsilon_about:
+            raise InputError(f"SetDim here says d = {about}-2*ep; give {about} as the option for epsilon too")
+        families, skips = families_in(found, options, lines)
+        if changed := constrained(reader.settings if reader else {}) & {
+            name for f in families for name in f.convention.momenta
+        }:
+            raise InputError(f"a scalar product of the loop momentum {min(changed)} is given a value")
+        return families, reported([*skips, *_leftovers(found, families, kind)], lines)
+    except InputError as error:
+        raise lines.located(error) from None
+
+
+def _leftovers(found: list[Finding], families: tuple[Family, ...], kind: str) -> Iterator[Skip]:
+    """A script may go on to use its families, and to do what does not concern them."""
+    heads = {None, "j", "G", "F", "GLI", *(family.name for family in families)}
+    own = {name for each in families for name in (each.name, each.convention.mass, *each.convention.momenta)}
+    own |= {family.convention.dimension for family in families}
+    for each in found:
+        if isinstance(each, InputError):
+            raise each
+        if isinstance(each, Skip):
+            yield each
+        elif isinstance(each, Entry):
+            text, name = each.piece.text, words(each.name or "")
+            is_integral = "=" not in text and any(match[1] in heads for match in _INDICES.finditer(text))
+            if own & name or not (is_integral or (kind != "yaml" and (name or own.isdisjoint(words(text))))):
+                raise each.piece.error("this may change the family, and Bubbles does not know how; remove it")
+            yield Skip(each.piece, "no part of a family")
+
+
+def families_in(found: list[Finding], options: ReadOptions, lines: Lines) -> tuple[tuple[Family, ...], list[Skip]]:
+    """One that is not a vacuum family is refused where it is used. A family may be repeated, but not redefined."""
+    by_name: dict[str, Family] = {}
+    refused: list[tuple[Defined, InputError]] = []
+    for count, defined in enumerate((each for each in found if isinstance(each, Defined)), 1):
+        if count > limits.MAX_FAMILIES:
+            raise defined.place.error(f"there are more families than the limit of {limits.MAX_FAMILIES:,}")
+        try:
+            family = _family(defined, options)
+        except InputError as error:
+            refused.append((defined, error))
+            cause = f"the definition of this family, on its line {lines.located(error).line}: {error.cause}"
+            family = Family(defined.name, "typed", Convention.native(1), (), defined.name)
+        earlier = by_name.setdefault(family.name, family)
+        if (earlier.lines, earlier.convention) != (family.lines, family.convention):
+            cause = f"the family {family.name} is defined twice, in different ways"
+            unnamed = "several of FIRE's families need a line `#problem NUMBER` each"
+            raise defined.place.error(cause if family.name else unnamed)
+    if refused and all(not family.lines for family in by_name.values()):
+        raise refused[0][1]
+    return tuple(by_name.values()), [Skip(defined.place, "a family that cannot be used") for defined, _ in refused]
+
+
+def _family(defined: Defined, options: ReadOptions) -> Family:
+    if isinstance(defined.definition, InputError):
+        raise defined.definition
+    family = assembled(defined.definition, options)
+    for place, sector in defined.zero_sectors:
+        lines = [entry.line for number, entry in enumerate(family.lines) if number in sector and entry.line]
+        momenta = [line.momentum for line in lines]
+        if rank(momenta) == family.loops and all(any(lines[n].massive for n in part) for part in components(momenta)):
+            raise place.error("this sets a sector to zero that is not scaleless, which Bubbles does not do")
+    return family

@@ -1,0 +1,57 @@
+"""What a file consists of, whatever its kind. All else in it is blank, a comment or a separator."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from reductions.errors import InputError
+from reductions.notation.families.assembly import Definition
+from reductions.notation.files.pieces import Lines, Piece, words
+from reductions.notation.reading import Declared, Skipped
+
+_MOST_REPORTED = 100
+_LONGEST_REPORTED = 80
+
+Settings = Mapping[str, Any]
+"""Fields of ReadOptions, as a file's own statements set them."""
+
+
+class Entry(NamedTuple):
+    piece: Piece
+    name: str | None = None
+    settings: Settings = {}
+
+
+class Skip(NamedTuple):
+    """Text that is known to change nothing."""
+
+    piece: Piece
+    reason: str
+
+
+class Defined(NamedTuple):
+    """A family. `zero_sectors` are the lines, counted from 0, of the sectors that its file says are zero."""
+
+    name: str
+    place: Piece
+    definition: Definition | InputError
+    zero_sectors: tuple[tuple[Piece, frozenset[int]], ...] = ()
+
+
+Finding = Entry | Skip | Defined | InputError
+"""An error that is found costs one entry. One that is raised costs the file, whose rest would be misread."""
+
+
+def constrained(settings: Settings) -> set[str]:
+    """The momenta whose scalar products have been given values."""
+    return {name for product, _ in settings.get("declared", Declared()).kinematics for name in words(product)}
+
+
+def reported(skips: list[Skip], lines: Lines) -> tuple[Skipped, ...]:
+    report = []
+    for piece, reason in skips[: _MOST_REPORTED + 1]:
+        text = " ".join(piece.text[: 10 * _LONGEST_REPORTED].split())
+        text = text if len(text) <= _LONGEST_REPORTED else f"{text[: _LONGEST_REPORTED - 3]}..."
+        report.append(Skipped(lines.number(piece.place()), text, reason))
+    if len(skips) > _MOST_REPORTED + 1:
+        report[-1] = Skipped(report[-1].line, f"and {len(skips) - _MOST_REPORTED:,} more", "too many to list")
+    return tuple(report)

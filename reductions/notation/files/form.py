@@ -1,0 +1,297 @@
+"""A FORM program. Its expressions are read as they are defined, so nothing in it may change them."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from reductions.notation.files.findings import Entry, Finding
+from reductions.notation.files.pieces import Piece, unclosed, words
+from reductions.notation.files.plain import COMMENT_OR_FACTOR, NAME, PlainList
+from reductions.notation.files.prose import INTEGRAL, is_prose
+from reductions.notation.reading import Declared, ReadOptions
+
+_ABBREVIATED = {
+    "symbols": "symbols",
+    "vectors": "vectors",
+    "indices indexes": "indices",
+    "cfunctions commuting ctensors tensors": "commuting",
+    "functions nfunctions ntensors": "noncommuting",
+    "brackets abrackets antibrackets print nprint format write nwrite save unittrace": "output",
+    "dimension": "dimension",
+    "local global lfactorized gfactorized": "definition",
+    "identify idnew idold also": "rule",
+}
+_WRITTEN_OUT = {
+    "on off keep moduleoption inparallel notinparallel processbucketsize threadbucketsize funpowers delete set "
+    "factorize unfactorize nfactorize nunfactorize printtable sort skip nskip table ctable": "output",
+    "hide nhide unhide nunhide drop ndrop pushhide pophide": "activity",
+    "auto autodeclare": "auto",
+    "polyfun polyratfun": "polyfun",
+    "fill": "rule",
+}
+ROLES = {
+    name[:length]: role
+    for names, role in reversed(_ABBREVIATED.items())
+    for name in names.split()
+    for length in range(1, len(name) + 1)
+} | {name: role for names, role in _WRITTEN_OUT.items() for name in names.split()}
+"""What a keyword is for. Of two with the same abbreviation, the first wins."""
+
+_DECLARATIONS = ("symbols", "vectors", "indices", "commuting", "noncommuting")
+_QUIET_INSTRUCTIONS = {"-", "+", ":", "$", "message", "write", "printtimes", "show", "create", "append", "close"}
+_INSTRUCTION = (
+    r"#(?:[-+] *$|:[A-Za-z]|\$\w+ *=| *(?:include[-+]? +\S+ *(?:#.*)?$|call +\w+ *(?:[(;]|$)|do +\$?\w+ *="
+    r"""|if(?:n?def)? *[`("]|(?:re)?define +\w+ *(?:["(]|\S*$)|(?:end)?procedure(?: +\w+ *(?:\(.*\))?)? *$))"""
+)
+_OTHER_INSTRUCTION = (
+    r"#(?:message|write|(?:call|include|if\w*|else\w*|end\w*|do|(?:re|un)?define|switch|case|system|pipe|terminate|"
+    r"external|\w+external|exchange|inside|commentchar|optimize|show|printtimes|create|append|close|remove)"
+    r"(?![ ,]+[a-z]+ [a-z]+)\b|:)"
+)
+_PREPROCESSOR = re.compile(f"{_INSTRUCTION}|{_OTHER_INSTRUCTION}", re.IGNORECASE | re.MULTILINE)
+_PACKAGES = {"matad-ng.hh", "fmft.hh"}
+_EVALUATIONS = {"fmft", "FromAuxTopo", "exp4d", "submi", "subSimple", "subvalues", "GammaArgToOne"}
+_DECLARED = (
+    r"(?:<?[^\W\d]\w*+>?|\d+(?=\s*$)|\[[^\]\n]*\]|\.\.\.)"
+    r"(?:#\w)?(?:\((?:[a-z]+|[-+\d ]*:[-+\d ]*)\))?(?: *= *\w+(?::\S+)?)?"
+)
+_DECLARED_NAMES = re.compile(rf"(?:[\s,]+{_DECLARED})+\s*", re.IGNORECASE)
+_SIGN = re.compile(
+    rf"^[ \t]*+(?:\.(?:sort|end|store|global)\b|{_INSTRUCTION}|(?:l|g|local|global)[ \t,]+{NAME}\s*="
+    r"|(?:id|identify|fill|also)[ \t]+[^\s;=][^;=\n]*=|multiply\b.*;"
+    r"|(?:print|format|(?:un)?hide|drop)\b(?!\[[^\]])[^\n;(/^]*;"
+    r"|(?P<keyword>[a-z]{1,12}+)(?P<names>[ \t,+][^;/^*]{1,2000}+);)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_KEYWORD = re.compile(r"([A-Za-z]\w*+)(?=[\s,;+-]|\[\])|\.[A-Za-z]+|[#*$]")
+_DEFINITION = re.compile(rf"\b[LGlg][a-zA-Z]{{0,20}}+[\s,]++({NAME})\s*=")
+_STRING_OR_END = re.compile(r'"[^"\n]*"|;')
+_RANGE = re.compile(r"<?([A-Za-z]+)(\d{1,3})>?\s*,\s*\.\.\.\s*,\s*<?\1(\d{1,3})>?")
+_VARIABLE = re.compile(r"`(\w+)'")
+
+
+def is_program(text: str, code: str) -> bool:
+    """Whether a statement stands in it that only FORM has. `code` is the text without comments."""
+    for match in _SIGN.finditer(text):
+        if match[0].lstrip()[0] != "#" and code[match.end() - 1] == " ":
+            continue
+        role = ROLES.get((match["keyword"] or "").lower())
+        if not match["keyword"] or (role and _is_list_of_names(match["keyword"], match["names"].lstrip("+"))):
+            return True
+    return False
+
+
+def _is_list_of_names(keyword: str, names: str) -> bool:
+    """CF PR4; is more likely a product."""
+    return bool(_DECLARED_NAMES.fullmatch(f" {names}")) and (len(keyword) > 2 or not INTEGRAL.search(names))
+
+
+class FormProgram(PlainList):
+    """`active` are the expressions that a procedure would work on, each with its place among the findings."""
+
+    def __init__(self, file: Piece, options: ReadOptions, single: bool = False) -> None:
+        super().__init__(file, options, single)
+        self.runs = self.options.kind is not None or any(mark in self.file.text for mark in ("\n.end", "\n.sort"))
+        self.variables: dict[str, str] = {}
+        self.roles: dict[str, str] = {}
+        self.prefixes: dict[str, str] = {}
+        self.spellings: dict[str, str] = {}
+        self.expressions: dict[str, int] = {}
+        self.active: dict[str, int] = {}
+        self.rule: Piece | None = None
+
+    def read(self) -> list[Finding]:
+        found = super().read()
+        if self.rule and self.expressions:
+            raise self.changes(self.rule)
+        return found
+
+    def is_comment(self, match: re.Match[str], last: str) -> bool:
+        if match[0][0] == "#" and _PREPROCESSOR.match(match[0]):
+            return bool(match.string[max(match.start() - 200, 0) : match.start()].rpartition("\n")[2].strip())
+        return super().is_comment(match, last)
+
+    def may_multiply(self, match: re.Match[str], last: str) -> bool:
+        """In a program that runs it is a comment, as FORM takes it."""
+        before = match.string[max(match.start() - 200, 0) : match.start()].rstrip().rpartition("\n")[2]
+        if before.lstrip()[:1] in (".", "#") or not super().may_multiply(match, last):
+            return False
+        return not (self.runs and self.skip_comment(match))
+
+    def changes(self, statement: Piece) -> Exception:
+        cause = "this may change the expressions, and Bubbles does not run FORM; give what the program prints"
+        return statement.error(cause)
+
+    def add(self, piece: Piece, name: str | None = None) -> None:
+        if (place := piece.text.find("\n#")) >= 0:
+            raise self.changes(piece.part(place, piece.text.find("\n", place + 1) % (len(piece.text) + 1)))
+        if "\n*" in piece.text and not (self.single or self.runs):
+            raise piece.error(COMMENT_OR_FACTOR, (place := piece.text.index("\n*") + 1, place + 1))
+        piece = self.substituted(piece)
+        for old, new in self.spellings.items():
+            piece = piece.rewritten(re.compile(rf"\b{old}\("), lambda _, new=new: f"{new}(")  # type: ignore[misc]
+        for word in words(piece.text) - self.roles.keys() if self.prefixes else ():
+            if prefixes := [prefix for prefix in self.prefixes if word.startswith(prefix)]:
+                self.roles[word] = self.prefixes[max(prefixes, key=len)]
+        if self.roles:
+            names = [frozenset(name for name in self.roles if self.roles[name] == role) for role in _DECLARATIONS[:4]]
+            self.set(declared=Declared(*names))  # type: ignore[arg-type]
+        if name:
+            self.expressions[name] = self.active[name] = len(self.found)
+        super().add(piece, name)
+
+    def substituted(self, piece: Piece) -> Piece:
+        def value(match: re.Match[str]) -> str:
+            if match[1] not in self.variables:
+                raise piece.error(f"the preprocessor variable {match[1]} has no #define here", match.span())
+            return self.variables[match[1]]
+
+        return piece.rewritten(_VARIABLE, value)
+
+    def statement(self, start: int) -> int | None:
+        text = self.text
+        if self.open_lists or not (match := _KEYWORD.match(text, start)):
+            return None
+        keyword, role = match[0].lower(), ROLES.get(match[0].lower())
+        if keyword[0] in "#.*":
+            return self.instruction(start, keyword)
+        is_value = text[max(start - 200, 0) : start].rstrip().endswith("=")
+        if is_value or text[match.end() : match.end() + 200].lstrip().startswith("="):
+            return None
+        end = next((found.start() for found in _STRING_OR_END.finditer(text, start) if found[0] == ";"), None)
+        if role == "definition" and (naming := _DEFINITION.match(text, start)):
+            return self.definition(naming)
+        statement, rest = self.source.part(start, end), self.source.part(match.end(), end)
+        # Without its semicolon, a statement would swallow the next.
+        lines = [line.strip() for line in statement.text.split("\n")] if role != "rule" else []
+        is_whole = end and all(line.endswith((",", '"')) or " " not in after for line, after in pairwise(lines))
+        if end is None or not (is_whole and role) or not self.is_known(keyword, role, rest):
+            is_entry = INTEGRAL.search(text, start, self.end_of_line(start)) or is_prose(statement.text.split("\n")[0])
+            if (self.expressions and (end or not is_entry)) or (end and self.always_matters(keyword, rest.text)):
+                raise self.changes(statement)
+            return None
+        if role == "rule":
+            self.rule = self.rule or statement
+            super().add(rest.part(0, rest.text.index("=")))
+            return self.skip(text.index("=", start), end, "the right side of a rule")
+        if role in ("dimension", "polyfun"):
+            return end
+        return self.skip(start, end + 1, "a declaration" if role in _DECLARATIONS else "changes nothing")
+
+    def always_matters(self, keyword: str, rest: str) -> bool:
+        """Even before the first expression."""
+        is_limit = ROLES.get(keyword) in ("symbols", "auto") and ":" in rest
+        return is_limit or keyword in ("multiply", "modulus", "load", "polyratfun", "polyfun", "dimension")
+
+    def definition(self, naming: re.Match[str]) -> int:
+        text, name, end = self.text, naming[1], naming.end() - 1
+        depth = 0
+        while True:  # A semicolon stands in the brackets of U(2,1,1; m,m,0).
+            start, end = end + 1, text.find(";", end + 1)
+            if end < 0:
+                raise self.source.error(f"{name} does not end with ';'; is it cut off?", naming.span(1))
+            depth += unclosed(text[start:end])
+            if depth <= 0 or text[end + 1 : end + 2] in "\n":
+                break
+        if name in self.active and self.options.one_sum:
+            raise self.source.error(f"{name} is defined again, so the sum would count it twice", naming.span(1))
+        self.add(self.source.part(naming.end(), end), name)
+        return end
+
+    def is_known(self, keyword: str, role: str, rest: Piece) -> bool:
+        """Take note of what the statement says. False if it is not one that leaves the expressions as they are."""
+        if role in ("rule", "definition"):
+            return role == "rule" and "=" in rest.text
+        if role == "output":
+            return len(keyword) > 2 or not INTEGRAL.search(rest.text)
+        text, declared = self.substituted(rest).text, self.roles
+        if role == "auto":
+            first, _, text = text.replace(",", " ").partition(" ")
+            role, declared = ROLES.get(first.lower(), ""), self.prefixes
+        if text and not _DECLARED_NAMES.fullmatch(f" {text}"):
+            return False
+        names = [name.partition("#")[0].partition("(")[0].partition("=")[0] for name in _listed(text)]
+        if role in _DECLARATIONS:
+            declared |= dict.fromkeys(names, role)
+            return not (role == "symbols" and ":" in text)  # Symbol x(:2) drops the higher powers.
+        if role == "activity":
+            chosen = {name: self.expressions[name] for name in names or self.expressions if name in self.expressions}
+            if keyword in ("unhide", "pophide", "nhide", "ndrop"):
+                self.active |= chosen
+            else:
+                self.active = {name: place for name, place in self.active.items() if name not in chosen}
+            return not (keyword == "drop" and self.options.one_sum)
+        if role == "polyfun" and names:
+            self.spellings = {re.escape(names[0]): "num" if keyword == "polyfun" else "rat"}
+            return len(names) == 1 or names[1] not in self.text[rest.start + len(rest.text) :]
+        if role == "dimension" and text.isidentifier():
+            self.set(dimension=text)
+        return role == "polyfun" or (role == "dimension" and (text.isidentifier() or "d_(" not in self.text))
+
+    def instruction(self, start: int, keyword: str) -> int:
+        """A line for the preprocessor, the end of a module, or a comment after a semicolon."""
+        end = self.end_of_line(start)
+        line = self.source.part(start, end)
+        if keyword == "*":
+            if not self.text[max(start - 200, 0) : start].rstrip(" \t").endswith(";"):
+                raise line.error("a comment has its * in the first column")
+            return self.skip(start, end, "taken for a comment")
+        if keyword == "#":
+            return self.preprocess(line, start, end)
+        if keyword not in (".sort", ".end", ".store", ".global", ".clear") or "=" in line.text:
+            raise line.error("a module ends with .sort, .store, .global or .end, on a line of its own")
+        if keyword == ".end" and "=" in self.text[end:]:
+            self.found.append(self.source.part(end).error("this stands after .end, where FORM does not read it"))
+        elif keyword == ".end":
+            return self.skip(start, len(self.text), "the end of the program")
+        if keyword in (".store", ".clear"):
+            self.active = {}
+        return len(self.text) if keyword == ".end" else self.skip(start, end, "changes nothing")
+
+    def preprocess(self, line: Piece, start: int, end: int) -> int:
+        text = line.text[1:].strip(" ;")
+        word, _, rest = text.replace("(", " (", 1).partition(" ")
+        word = text[:1] if text[:1] in "-+:$" else word.lower().rstrip("+-")
+        name, _, value = rest.strip().partition(" ")
+        if word in ("define", "redefine") and not value.lstrip().startswith("("):
+            value = self.substituted(line.part(line.text.index(name, len(word)) + len(name))).text.strip('"; ')
+            if len(value) > 10_000:
+                raise line.error("this value is past the limit of 10,000 characters")
+            self.variables[name] = value or "1"
+            return end
+        if word == "call" and name == "matad":
+            self.integrate(line, self.substituted(line).text.partition("(")[2].strip(") ;"))
+            return end
+        if word == "procedure":
+            if (closing := self.text.find("#endprocedure", end)) < 0:
+                raise line.error("this procedure has no #endprocedure")
+            if self.expressions or _DEFINITION.search(self.text, closing):  # Otherwise it is a list of rules.
+                return self.skip(start, self.end_of_line(closing), "a procedure")
+        elif not (
+            (word in _QUIET_INSTRUCTIONS and "commentchar" not in text.lower())
+            or word == "endprocedure"
+            or (word == "include" and name.strip('"').rpartition("/")[2] in _PACKAGES)
+            or (word == "call" and name in _EVALUATIONS)
+        ):
+            raise self.changes(line)
+        return self.skip(start, end, "changes nothing")
+
+    def integrate(self, call: Piece, loops: str) -> None:
+        """MATAD takes all active expressions for integrands of so many loops."""
+        if loops not in ("1", "2", "3"):
+            raise call.error("MATAD has one to three loops")
+        for name, place in self.active.items():
+            entry = self.found[place]
+            if not isinstance(entry, Entry):
+                continue
+            if "loops" in entry.settings or words(entry.piece.text) & ({"tad2l", "tad3l"} - {f"tad{loops}l"}):
+                raise call.error(f"{name} is integrated already, or has another number of loops; hide it first")
+            self.found[place] = entry._replace(settings={**entry.settings, "loops": int(loops)})
+
+
+def _listed(names: str) -> Iterator[str]:
+    def spelled_out(match: re.Match[str]) -> str:
+        first, last = sorted(map(int, match.group(2, 3)))
+        return ",".join(f"{match[1]}{number}" for number in range(first, last + 1))
+
+    yield from _RANGE.sub(spelled_out, names).replace(" =", "=").replace("= ", "=").replace(",", " ").split()
