@@ -177,22 +177,31 @@ def read_input(options: Options, bar: ProgressBar | None = None) -> Iterator[Rea
     return read_counted_input(options, bar)[0]
 
 
-def read_counted_input(options: Options, bar: ProgressBar | None = None) -> tuple[Iterator[Reading | InputError], int]:
-    """The inputs, and about how many they are. Several expressions count as lines 1, 2 and so on."""
+def read_counted_input(
+    options: Options, bar: ProgressBar | None = None, reports: bool = True
+) -> tuple[Iterator[Reading | InputError], int]:
+    """The inputs, and about how many they are. If it `reports`, what was skipped goes to standard error."""
+    bar = bar or ProgressBar(enabled=not options.get("quiet"))
+    readings, count = _readings(options, bar)
+    return _reporting(readings, bar) if reports else readings, count
+
+
+def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | InputError], int]:
+    """Several expressions count as lines 1, 2 and so on."""
     expressions = options["expressions"]
     if bool(expressions) == (options["file"] is not None):
         raise InputError("give either expressions or --file FILE")
     if files := [word for word in expressions if os.path.isfile(word)]:  # noqa: PTH113 (Path raises for a long name)
         raise InputError(f"{files[0]} is a file; to read it, write --file {files[0]}")
-    how, bar = read_options(options), bar or ProgressBar(enabled=not options.get("quiet"))
+    how = read_options(options)
     if not expressions:
         text = prepared(read_file(options["file"]), limits.MAX_CHARACTERS)
-        return _reporting(notation.read_document(text, how, partial(bar, "Reading")), bar), text.count("\n") + 1
+        return notation.read_document(text, how, partial(bar, "Reading")), text.count("\n") + 1
     if how.one_sum:
-        return _reporting(notation.read_document("\n".join(expressions), how), bar), 1
+        return notation.read_document("\n".join(expressions), how), 1
     if len(expressions) > 1:
-        return _reporting(read_listed(expressions, how), bar), len(expressions)
+        return read_listed(expressions, how), len(expressions)
     try:
-        return _reporting([notation.read_expression(expressions[0], how)], bar), 1
+        return iter([notation.read_expression(expressions[0], how)]), 1
     except InputError as error:
         return iter([error]), 1

@@ -19,5 +19,6 @@ class Command(arguments.ExpressionCommand):
     def handle(self, *_: Any, **options: Any) -> None:
         with ProgressBar(enabled=not options["quiet"]) as bar:
             output, asked = Output(options, bar), arguments.answer_options(options)
-            readings, lines = arguments.read_counted_input(options, bar)
+            is_shown_anyway = options["format"] == "text" and options["output"] is None
+            readings, lines = arguments.read_counted_input(options, bar, reports=not is_shown_anyway)
             output.write(answer_readings(readings, database_engine(bar), asked), lines)
