@@ -5,7 +5,7 @@ from __future__ import annotations
 from cmath import exp
 from collections.abc import Iterator
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from math import inf, pi
 from typing import NamedTuple
 
@@ -18,6 +18,12 @@ Bundles = tuple[tuple[Pair, int], ...]
 _OPENINGS = (pi / 3, pi / 4, pi / 5, pi / 6)
 _INNER_VERTEX_COST = 0.07
 _LEAST_CLEARANCE = 0.05
+_ENOUGH_ROOM = {False: 0.12, True: 0.24}
+"""By whether lines cross."""
+_LOOPS_OF_THE_PAPER = 4
+_CROSSING_SHARE = 0.7
+_MOST_INNER = 3
+_STEPS = (0.24, 0.12, 0.06)
 
 
 class Sketch(NamedTuple):
@@ -55,7 +61,9 @@ def best_sketches(bundles: Bundles) -> list[Sketch]:
         return [_banana(*bundles[0])]
     for crossed in (False, True):
         if best := _select(_candidates(bundles, slide=crossed), crossed):
-            return best
+            if _loops(bundles) <= _LOOPS_OF_THE_PAPER or _room(best[0]) >= _ENOUGH_ROOM[crossed]:
+                return best
+            return [max(map(_loosened, [best[0], *(_roomiest(bundles) if crossed else ())]), key=_room)]
     raise ValueError(f"found no clear drawing of the graph {bundles}")
 
 
@@ -97,6 +105,50 @@ def _select(sketches: Iterator[Sketch], crossed: bool) -> list[Sketch]:
     return best
 
 
+def _loops(bundles: Bundles) -> int:
+    return sum(count for _, count in bundles) - len({vertex for pair, _ in bundles for vertex in pair}) + 1
+
+
+def _room(sketch: Sketch) -> float:
+    """The clearance, and the distance of each crossing from the ends of its lines."""
+    inside = [arc for pair, bundle in sketch.arcs.items() for arc in bundle[pair in sketch.rim :]]
+    places = [(one, at) for one, other in permutations(inside, 2) for at in crossings(one, other)]
+    if len(places) != 2 * sketch.crossed:
+        return 0
+    gaps = [_CROSSING_SHARE * one.length * min(at, 1 - at) for one, at in places]
+    return min([clearance(sketch.all_arcs, sketch.crossed), *gaps])
+
+
+def _roomiest(bundles: Bundles) -> list[Sketch]:
+    """For each number of inner vertices, a sketch with one crossing."""
+    best: dict[int, tuple[float, Sketch]] = {}
+    for sketch in _candidates(bundles, slide=True):
+        sketch = sketch._replace(crossed=True)
+        if sketch.inner_vertices <= _MOST_INNER and (room := _room(sketch)) > best.get(sketch.inner_vertices, [0])[0]:
+            best[sketch.inner_vertices] = room, sketch
+    return [sketch for _, sketch in best.values()]
+
+
+def _moved(sketch: Sketch, vertex: int, step: complex) -> Sketch:
+    def moved(pair: Pair, arc: Arc) -> Arc:
+        start, end = arc.start + step * (pair[0] == vertex), arc.at(1) + step * (pair[1] == vertex)
+        return Arc.between(start, end, arc.turn / 2) if vertex in pair else arc
+
+    return sketch._replace(arcs={pair: [moved(pair, arc) for arc in arcs] for pair, arcs in sketch.arcs.items()})
+
+
+def _loosened(sketch: Sketch) -> Sketch:
+    """Move the inner vertices, one at a time, while that gives more room."""
+    inner = sorted({vertex for pair in sketch.arcs for vertex in pair} - {v for pair in sketch.rim for v in pair})
+    room = _room(sketch)
+    for length in _STEPS * 2:
+        for vertex, turn in product(inner, range(8)):
+            trial = _moved(sketch, vertex, length * exp(1j * pi * turn / 4))
+            if (more := _room(trial)) > room + 1e-3:
+                sketch, room = trial, more
+    return sketch
+
+
 def _banana(pair: Pair, count: int) -> Sketch:
     bulges = sorted(
         (pi / 2 - pi * step / (count - 1) for step in range(count)), key=lambda bulge: -round(abs(bulge), 6)
@@ -135,7 +187,7 @@ def _positions(rim: dict[int, complex], neighbours: dict[int, list[int]], slide:
     choices: list[list[complex | None]] = []
     for vertex in inner:
         ends = [rim[other] for other in neighbours[vertex] if other in rim]
-        on_chord = slide and len(ends) == 2 and len(inner) <= 3
+        on_chord = slide and len(ends) == 2 and len(inner) <= _MOST_INNER
         choices.append([None, *(ends[0] + (ends[1] - ends[0]) * share for share in (0.25, 0.75) if on_chord)])
     for choice in product(*choices):
         positions = rim | {vertex: place or 0j for vertex, place in zip(inner, choice, strict=True)}
