@@ -16,6 +16,7 @@ from reductions.algebra.rational import ONE, RationalFunction, sum_of_products
 from reductions.errors import BubblesError
 from reductions.topology.catalogue import Row, is_master, padded
 from reductions.topology.filter import Filtered, Progress, filter_integrand
+from reductions.topology.retired import is_retired, replacement
 from reductions.topology.topology import Integral
 from reductions.wording import counted
 
@@ -177,7 +178,7 @@ class Engine:
         return rows
 
     def missing(self, integrals: Iterable[Integral]) -> list[Integral]:
-        wanted = {integral for integral in integrals if not is_master(integral)}
+        wanted = {integral for integral in integrals if not (is_master(integral) or is_retired(integral))}
         return sorted(wanted - self.store.present(wanted), key=lambda integral: integral.sort_key)
 
     def tabulate(self, integrals: Iterable[Integral]) -> int:
@@ -206,6 +207,7 @@ class Engine:
 
     def _known(self, integrals: set[Integral]) -> dict[Integral, Row]:
         rows: dict[Integral, Row] = {integral: {integral: ONE} for integral in integrals if is_master(integral)}
+        rows |= {integral: replacement(integral) for integral in integrals if is_retired(integral)}
         others = integrals - rows.keys()
         return rows | self.store.load(others) if others else rows
 

@@ -57,15 +57,19 @@ class BasisChange:
             self._remove_dots(default_master)
         self._seen.add(default_master)
 
-    def prepare_loops(self, loops: int) -> None:
-        """Take in the preferred masters of one loop order, and then those of lower orders times tadpoles."""
+    def prepare_loops(self, loops: int, strict: bool = False) -> None:
+        """Take in the preferred masters of one loop order, and then those of lower orders times tadpoles.
+
+        One that depends on earlier ones is refused if `strict`, and else left out: a later catalogue may know a
+        relation among the masters of a saved basis.
+        """
         if loops in self._prepared_loops:
             return
         listed = [master for master in self.basis.preferred if master.loops == loops]
         lower = sorted((master for master in self.basis.preferred if master.loops < loops), key=lambda m: -m.loops)
         products = [times_tadpoles(master, loops - master.loops) for master in lower]
         for place, (master, vector) in enumerate(self._reduce([*listed, *products])):
-            if not self._take_in(master, vector) and place < len(listed):
+            if not self._take_in(master, vector) and strict and place < len(listed):
                 raise InputError(f"the preferred master {self._named(master)} {self._why_not(master, vector)}")
         self._prepared_loops.add(loops)
 
@@ -126,4 +130,4 @@ def check_basis(basis: Basis, engine: Engine) -> None:
     """Refuse a preferred master that is zero or depends on the others. This stores what the basis needs."""
     change = BasisChange(basis, engine)
     for loops in sorted({master.loops for master in basis.preferred}):
-        change.prepare_loops(loops)
+        change.prepare_loops(loops, strict=True)

@@ -113,13 +113,13 @@ def products(left: NDArray, right: NDArray, modulus: Modulus) -> NDArray:
 
 
 @kernel
-def _distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArray, NDArray, NDArray]:
+def distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArray, NDArray, NDArray]:
     """The distinct rows, the summed weight of each, and for every row its number among them."""
     bits = 1
     while 1 << bits < 2 * len(words):
         bits += 1
     table, number = np.zeros(1 << bits, np.int32), np.empty(len(words), np.int32)
-    distinct, sums = np.empty(words.shape, np.int64), np.empty(len(words))
+    unique, sums = np.empty(words.shape, np.int64), np.empty(len(words))
     count = 0
     for row in range(len(words)):
         mixed = 0
@@ -130,18 +130,18 @@ def _distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArr
             place &= len(table) - 1
             if not table[place]:
                 for word in range(words.shape[1]):
-                    distinct[count, word] = words[row, word]
+                    unique[count, word] = words[row, word]
                 sums[count] = 0.0
                 count += 1
                 table[place] = count
             found, difference = table[place] - 1, 0
             for word in range(words.shape[1]):
-                difference |= distinct[found, word] ^ words[row, word]
+                difference |= unique[found, word] ^ words[row, word]
             if not difference:
                 break
             place += 1
         number[row], sums[found] = found, multiply_add(1.0, weights[row], sums[found], modulus)
-    return distinct[:count], sums[:count], number
+    return unique[:count], sums[:count], number
 
 
 class Circuit:
@@ -198,7 +198,7 @@ class Circuit:
 
     def merge(self, references: References) -> Nodes:
         """End the references in one new node for each distinct index list."""
-        words, sums, number = _distinct(references.keys.view(np.int64), references.weight, self.probe.modulus)
+        words, sums, number = distinct(references.keys.view(np.int64), references.weight, self.probe.modulus)
         first, _ = self.reserve(nodes=len(sums))
         self.add_edges(edges_of(references.source, number + first, references.slot))
         self.cancelled.append(first + np.flatnonzero(sums == 0).astype(np.int32))

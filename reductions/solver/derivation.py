@@ -1,72 +1,60 @@
-"""Derives the catalogue of masters.
+"""Derives the masters of topologies, from the simplest.
 
-For each topology in turn, from the simplest: find the integrals that its own identities leave (its terminals), then
-reduce random combinations of its identities and symmetry relations. Whatever does not come out as zero is a relation
-among the masters so far, perhaps among those of lower topologies only, and removes the least preferred of them.
+First find the integrals that a topology's own identities leave, its terminals. Then reduce random combinations of its
+symmetry relations and identities. Whatever does not come out as zero is a relation among the masters so far, perhaps
+among those of lower topologies only, and removes the least preferred of them. The outcome does not depend on the order
+in which relations are found.
 """
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import product
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from reductions.algebra.rational import ONE, RationalFunction
-from reductions.errors import SolverError
+from reductions.algebra.rational import ONE
+from reductions.solver import zeros
 from reductions.solver.budget import Budget
-from reductions.solver.columns import cell_members, columns_of, difficulty, indices_of
 from reductions.solver.planning import Workshop
-from reductions.solver.primes import Probe, random
 from reductions.solver.reconstruction import Reconstruction
-from reductions.solver.sector import Sector
 from reductions.solver.solve import by_target, replay_of
+from reductions.solver.terminals import find_terminals, is_inert, keeps_its_cut
 from reductions.topology.catalogue import Row
-from reductions.topology.cells import index_lists
 from reductions.topology.descent import add_multiple
-from reductions.topology.filter import Progress
-from reductions.topology.identities import Terms, elementary_operators, symmetry_relations
 from reductions.topology.labels import integral_by_label
-from reductions.topology.topology import Indices, Integral, Topology
+from reductions.topology.shapes import Shape
+from reductions.topology.topology import Integral, Topology
 
-PAPER_DOTTED_MASTERS = ("L4t5aMMMMM(3,1,1,1,1)", "L4t7cMMMMMMM(1,2,1,1,1,1,1)", "L4t8bMMMMMMMM(1,1,1,1,2,1,1,1)")
-"""Schröder's choice of dots: on the banana, on the tetrahedron with a doubled line, and on a spoke of the wheel."""
+CHOSEN_MASTERS = (
+    # Schröder's dots: on the banana, on the tetrahedron with a doubled line, and on a spoke of the wheel.
+    "L4t5aMMMMM(3,1,1,1,1)",
+    "L4t7cMMMMMMM(1,2,1,1,1,1,1)",
+    "L4t8bMMMMMMMM(1,1,1,1,2,1,1,1)",
+    # The only massive five-loop topology whose simplest dots give denominators that are not linear in d.
+    "L5t11gMMMMMMMMMMM(2,1,2,1,1,1,1,1,1,1,1)",
+    "L5t11gMMMMMMMMMMM(2,2,1,1,1,1,1,1,1,1,1)",
+)
 
-_MEMORY = 4 << 30
-LAST_LEVEL = 7
-EMPTY_LEVELS = 2
-"""The search for terminals ends after this many values of r + s without one."""
+_SIMPLEST_UP_TO = 5, 7
+"""Loops and lines. These topologies have kept their first masters, of which a few have numerators."""
 
 
-def _cells(level: int) -> list[tuple[int, int]]:
-    return sorted(((r, total - r) for total in range(level + 1) for r in range(total + 1)), key=difficulty)
+class Finding(NamedTuple):
+    """A topology's new terminals, and relations among terminals that its identities or symmetries give."""
 
-
-def find_terminals(topology: Topology, budget: Budget) -> list[Integral]:
-    sector = Sector(topology, [], Probe.fresh())
-    # An integral at the edge of the seeds looks like a terminal, so wider seeds are tried before a higher level.
-    for level, margin in product(range(EMPTY_LEVELS, LAST_LEVEL + 1), (1, 2)):
-        sector.add_seeds(set(_cells(level + margin)), budget)
-        found: set[Integral] = set()
-        for cell in _cells(level):
-            exponents = cell_members(sector.numbering, *cell, True)
-            columns = columns_of(sector.numbering, exponents)
-            left = exponents[np.isin(columns, sector.unreduced(columns))]
-            found.update(topology.canonical(tuple(indices)) for indices in indices_of(topology, left).tolist())
-        if all(each.dots + each.numerator_power <= level - EMPTY_LEVELS for each in found):
-            budget.release(sector)
-            return sorted(found, key=lambda integral: integral.sort_key)
-    raise SolverError(f"the terminals of {topology.label} do not end: {sorted(each.label for each in found)}")
+    topology: Topology
+    terminals: list[Integral]
+    relations: list[Row]
 
 
 def _preference(master: Integral) -> tuple[Any, ...]:
-    """The paper's two classes keep their masters. Otherwise the simplest stay, and dots before numerators."""
+    """Fewer loops keep their masters, then the paper's classes. Otherwise the simplest stay, dots before numerators."""
     topology = master.topology
-    in_paper, is_corner = topology.is_massive or topology.is_qed, master == topology.corner
-    chosen = is_corner or master.label in PAPER_DOTTED_MASTERS
+    chosen = master == topology.corner or master.label in CHOSEN_MASTERS
     return (
-        not in_paper,
-        topology.sort_key[:2],
+        topology.loops,
+        not topology.is_massive,
+        not topology.is_qed,
+        len(topology.lines),
         not chosen,
         master.sort_key[1:3],
         topology.label,
@@ -74,81 +62,114 @@ def _preference(master: Integral) -> tuple[Any, ...]:
     )
 
 
-def _random_combination(topology: Topology, seeds: list[Indices], symmetries: list[Terms]) -> Row:
-    """Of all identities at the seeds, and of the symmetry relations."""
-    operators, size = elementary_operators(topology), topology.size
-    factors = np.random.default_rng().integers(1, 2**32, (len(seeds), len(operators)))
-    indices, unit = np.array(seeds), np.eye(size + 1, size, dtype=np.int64)
-    values = -indices[:, :, None] * np.tensordot(factors, [each.changes for each in operators], 1)
-    seed, raised, lowered = np.nonzero(values)
-    constants: Counter[Indices] = Counter()
-    for shifted, value in zip(
-        (indices[seed] + unit[raised] - unit[lowered]).tolist(), values[values != 0].tolist(), strict=True
-    ):
-        constants[tuple(shifted)] += value
-    for relation in symmetries:
-        factor = random.getrandbits(32)
-        for term, weight in relation:
-            constants[term] += factor * int(weight[0])
-    slopes = dict(zip(seeds, (factors @ [each.trace for each in operators]).tolist(), strict=True))
-    return {
-        Integral(topology, term): RationalFunction([constants[term], slopes.get(term, 0)])
-        for term in {*constants, *slopes}
-    }
-
-
 class Derivation:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.terminals: dict[Topology, dict[Integral, Row]] = {}
-        self.hidden: list[tuple[Integral, Topology]] = []
-        """The masters that fell to the identities of a higher topology, each with that topology."""
-        self._workshop = Workshop(self.terminals.__getitem__)
+        self.findings: list[Finding] = []
+        self.changed: set[Shape] = set()
+        self._removed: dict[Integral, Row] = {}
+        self._residues: dict[Integral, dict[Integral, int]] = {}
+        self._workshop = Workshop(lambda topology: self.terminals.get(topology, {}))
 
-    def _remove_master(self, relation: Row) -> Integral:
+    def learn(self, finding: Finding) -> None:
+        """It may be known already, in whole or in part."""
+        for terminal in finding.terminals:
+            self._row(terminal)
+        for terms in finding.relations:
+            relation: Row = {}
+            for terminal, value in terms.items():
+                add_multiple(relation, value, self._row(terminal))
+            if relation:
+                self._remove_master(relation)
+
+    def _row(self, terminal: Integral) -> Row:
+        rows = self.terminals.setdefault(terminal.topology, {})
+        if terminal not in rows:
+            rows[terminal] = {terminal: ONE}
+            self.changed.add(terminal.topology.shape)
+            self._workshop.forget(terminal.topology)
+        return rows[terminal]
+
+    def _remove_master(self, relation: Row) -> None:
         removed = max(relation, key=_preference)
-        for terminals in self.terminals.values():
-            for row in terminals.values():
-                if removed in row:
-                    add_multiple(row, -row[removed] / relation[removed], relation)
-        return removed
+        self._removed[removed] = self.terminals[removed.topology][removed]
+        for terminal, row in self._removed.items():
+            if removed in row:
+                add_multiple(row, -row[removed] / relation[removed], relation)
+                self._residues.pop(terminal, None)
+                self.changed.add(terminal.topology.shape)
+
+    def _record(self, finding: Finding) -> None:
+        self.findings.append(finding)
+        self.learn(finding)
+
+    def _in_masters(self, weights: dict[Integral, int]) -> list[Integral]:
+        """The masters that are left of a sum of terminals at the probe."""
+        (prime, point), total = self._workshop.probe, Counter[Integral]()
+        for terminal, weight in weights.items():
+            if terminal not in self._residues:
+                row = self.terminals[terminal.topology][terminal]
+                self._residues[terminal] = {master: value.residue(point, prime) for master, value in row.items()}
+            for master, residue in self._residues[terminal].items():
+                total[master] += weight * residue
+        return [master for master, weight in total.items() if weight % prime]
+
+    def _reduced(self, terms: Row) -> Row:
+        replay = replay_of([terms], self._workshop, self.budget)
+        row = by_target(replay, Reconstruction(replay).finish()[0])[0] if replay.checked_sample()[1] else {}
+        self.budget.release_all()
+        return row
+
+    def _leaves_masters(self, sums: Iterable[zeros.Zero], floor: int = -1) -> bool:
+        left = self._in_masters(zeros.remainder(sums, self._workshop, self.budget, floor))
+        return any(zeros.height(master.topology) >= floor for master in left)
+
+    def _exhaust(self, zero_of: Callable[[], zeros.Zero], floor: int = -1) -> bool:
+        """Remove masters until random sums leave none of that height or more. Says whether there was any to remove."""
+        found = False
+        while self._leaves_masters([zero := zero_of()], floor) and (relation := self._reduced(zero.exactly())):
+            self._record(Finding(zero.topology, [], [relation]))
+            found = True
+        return found
 
     def add(self, topology: Topology) -> None:
-        """All topologies below it must have been added."""
-        terminals = self.budget.map(lambda each: find_terminals(each, self.budget), [topology])[0]
-        terminals += [m for m in map(integral_by_label, PAPER_DOTTED_MASTERS) if m.topology is topology]
-        self.terminals[topology] = {terminal: {terminal: ONE} for terminal in terminals}
-        level = max([2, *(terminal.dots + terminal.numerator_power for terminal in terminals)])
-        seeds = [indices for cell in _cells(level) for indices in index_lists(topology, *cell)]
-        with_numerators = [Integral(topology, seed) for seed in seeds if min(seed) < 0]
-        symmetries = [relation for seed in with_numerators for relation in symmetry_relations(seed)]
-        while True:
-            self.budget.release_all()
-            replay = replay_of([_random_combination(topology, seeds, symmetries)], self._workshop, self.budget)
-            if not replay.checked_sample()[1]:
-                return
-            removed = self._remove_master(by_target(replay, Reconstruction(replay).finish()[0])[0])
-            if removed.topology is not topology:
-                self.hidden.append((removed, topology))
+        """Its masters, and the relations at its corner. All topologies below it must have been added."""
+        if is_inert(topology):
+            return
+        simplest, dotted = find_terminals(topology, self.budget)
+        # Dots can be written in any family that has the lines, and numerators cannot.
+        if terminals := simplest if (topology.loops, len(topology.lines)) <= _SIMPLEST_UP_TO else dotted:
+            self._record(Finding(topology, terminals, []))
+            highest = max(terminal.dots + terminal.numerator_power for terminal in simplest)
+            for level in range(1, highest + 2) if highest and len(topology.reroutings) > 1 else ():
+                self._exhaust(partial(zeros.of_symmetries, topology, level), zeros.height(topology))
+        chosen = [integral_by_label(label) for label in CHOSEN_MASTERS if label.startswith(f"{topology.label}(")]
+        for extra in dotted + chosen:
+            if extra not in self.terminals[topology]:
+                self._record(Finding(topology, [extra], [self._reduced({extra: ONE}) | {extra: -ONE}]))
+        if keeps_its_cut(topology):
+            self._exhaust(partial(zeros.of_identities, topology, 0))
 
-    def records(self) -> dict[str, dict[str, Any]]:
-        """The form of the catalogue's file."""
+    def search(self, topologies: Sequence[Topology], level: int) -> None:
+        """Find the relations that their identities give up to that r + s."""
+        active = [topology for topology in topologies if not is_inert(topology)]
+        # Nearly every relation shows one pinch down, which is far cheaper to see.
+        for topology in active:
+            if self._exhaust(partial(zeros.of_identities, topology, level), zeros.height(topology) - 1):
+                self._follow(topology, level)
+        self._bisect(active, level)
 
-        def record(terminal: Integral, row: Row) -> dict[str, Any] | None:
-            ordered = sorted(row, key=lambda master: master.sort_key)
-            return None if terminal in row else {m.label: list(map(list, row[m].coefficient_lists())) for m in ordered}
+    def _follow(self, topology: Topology, level: int) -> None:
+        """Identities that have given a relation are searched on, until a further level gives none."""
+        self._exhaust(partial(zeros.of_identities, topology, level))
+        if self._exhaust(partial(zeros.of_identities, topology, level + 1), zeros.height(topology) - 1):
+            self._follow(topology, level + 1)
 
-        return {
-            topology.label: {t.label: record(t, terminals[t]) for t in sorted(terminals, key=lambda t: t.sort_key)}
-            for topology, terminals in self.terminals.items()
-            if terminals and topology.shape.reducible
-        }
-
-
-def derive_masters(ordered: Sequence[Topology], progress: Progress | None = None) -> Derivation:
-    derivation = Derivation(Budget(_MEMORY))
-    for done, topology in enumerate(ordered):
-        if progress:
-            progress(f"Deriving the masters of {topology.label}", done / len(ordered))
-        derivation.add(topology)
-    return derivation
+    def _bisect(self, topologies: Sequence[Topology], level: int) -> None:
+        if len(topologies) == 1:
+            if self._exhaust(partial(zeros.of_identities, topologies[0], level)):
+                self._follow(topologies[0], level)
+        elif self._leaves_masters(zeros.of_identities(topology, level) for topology in topologies):
+            self._bisect(topologies[: len(topologies) // 2], level)
+            self._bisect(topologies[len(topologies) // 2 :], level)

@@ -40,6 +40,12 @@ class Workshop:
                 return self._remove(topology)
         return Sector(topology, list(self.terminals(topology)), self.probe)
 
+    def forget(self, topology: Topology) -> None:
+        """Call this when its terminals change."""
+        with self._lock:
+            if topology in self._sectors:
+                self._remove(topology)
+
     def _remove(self, topology: Topology) -> Sector:
         sector = self._sectors.pop(topology)
         self._size -= sector.size

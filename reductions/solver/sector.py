@@ -122,6 +122,13 @@ class Sector:
     def unreduced(self, columns: NDArray) -> NDArray:
         return columns[(columns >= len(self.terminals)) & (self.rows.row_of_column[columns] == 0)]
 
+    def remainder(self, column: int) -> dict[int, int]:
+        """One column in terms of those that are no pivots, at the probe."""
+        start = np.array([column], np.int32), np.ones(1)
+        reached, sums = reached_columns(self.rows, self._accumulator, *start, self.probe.modulus)
+        left = self.rows.row_of_column[reached] == 0
+        return dict(zip(reached[left].tolist(), sums[left].astype(np.int64).tolist(), strict=True))
+
     def _cells_of(self, columns: NDArray) -> list[Cell]:
         cells = [cell for cell in sorted(self.cells, key=difficulty) if cell_size(self.topology, cell)]
         starts = [self.numbering.cell_start[cell] for cell in cells]

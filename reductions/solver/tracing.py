@@ -170,9 +170,13 @@ def trace(circuit: Circuit, sector: Sector, terminals: dict[Integral, Row], refe
     return selection.set_aside(first_row_node, references.keys.shape[1])
 
 
-def drain(sector: Sector, references: References, budget: Budget) -> tuple[dict[Integral, int], References]:
+def drain(
+    sector: Sector, references: References, budget: Budget, goes_on: bool
+) -> tuple[dict[Integral, int], References]:
     """As `trace`, but at the probe alone: the weights that reach the terminals, and the terms that lose a line."""
     _, reached, sums = sector.reduce(exponents_of(sector.topology, references.keys), references.weight, budget)
     is_pivot = reached >= len(sector.terminals)
     ends = {sector.terminals[end]: int(weight) for end, weight in zip(reached[~is_pivot], sums[~is_pivot], strict=True)}
+    if not goes_on:
+        return ends, references.select(np.arange(0))
     return ends, _Selection(sector, reached[is_pivot], sums[is_pivot]).set_aside(0, references.keys.shape[1])

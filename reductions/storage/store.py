@@ -17,6 +17,7 @@ from reductions.errors import BubblesError
 from reductions.storage import claims, encoding
 from reductions.topology.catalogue import Row
 from reductions.topology.labels import integral_by_label
+from reductions.topology.retired import in_current_masters
 from reductions.topology.topology import Integral, Topology
 
 KEYS_AT_ONCE = 1000
@@ -81,7 +82,8 @@ def _decoded(key: str, terms: int, masters: Sequence[str | None], coefficients: 
     if len(masters) != terms or None in masters:
         raise DamagedRowError(key, f"it should have {terms} terms, and has {len([*filter(None, masters)])}")
     try:
-        return dict(zip(map(_master_by_label, masters), map(encoding.decode, coefficients), strict=True))
+        row = in_current_masters(dict(zip(filter(None, masters), map(encoding.decode, coefficients), strict=True)))
+        return {_master_by_label(label): value for label, value in row.items()}
     except BubblesError as error:
         raise DamagedRowError(key, error) from error
 

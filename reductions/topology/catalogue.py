@@ -1,66 +1,79 @@
 """Every topology that Bubbles reduces, and the default masters. `bubbles catalogue` derives the data."""
 
-import json
 from functools import cache
-from itertools import product
 from pathlib import Path
-from typing import Any
 
-from reductions.algebra.rational import ONE, RationalFunction
-from reductions.topology.labels import integral_by_label
+import numpy as np
+
+from reductions.errors import InputError
+from reductions.topology.catalogue_files import CatalogueFiles, Row
 from reductions.topology.limits import MAX_LOOPS
 from reductions.topology.shapes import Shape, shapes
 from reductions.topology.topology import Integral, Topology, topology_of
 
-__all__ = ["KINDS", "MAX_LOOPS"]
+__all__ = ["KINDS", "MAX_LOOPS", "Row"]
 
-MASTERS_FILE = Path(__file__).parent / "data" / "masters.json"
+FILES = CatalogueFiles(Path(__file__).parent / "data")
 
 KINDS = ("massive", "qed", "mixed")
 
-Row = dict[Integral, RationalFunction]
-"""An integral's coefficient of each default master, at m = 1."""
+
+def is_of_kind(topology: Topology, kind: str) -> bool:
+    return kind == "mixed" or {"massive": topology.is_massive, "qed": topology.is_qed}[kind]
 
 
-def _is_of_kind(topology: Topology, kind: str) -> bool:
-    return {"massive": topology.is_massive, "qed": topology.is_qed, "mixed": True}[kind]
+def depth_of(topology: Topology, files: CatalogueFiles = FILES) -> int:
+    """The r + s up to which its identities were searched for relations, or -1 if its masters were not derived."""
+    if topology.rest:
+        return depth_of(topology.rest, files)
+    return max(
+        (depth for kind, depth in files.depths(topology.shape).items() if is_of_kind(topology, kind)), default=-1
+    )
 
 
 @cache
-def _mass_patterns(shape: Shape) -> list[Topology]:
-    orders = {match.order for match in shape.symmetries}
-    seen: set[tuple[bool, ...]] = set()
-    found = []
-    for masses in product((True, False), repeat=len(shape.momenta)):
-        if masses not in seen:
-            seen.update(tuple([masses[line] for line in order]) for order in orders)
-            found.append(topology_of(shape, masses))
+def covers(topology: Topology) -> bool:
+    return depth_of(topology) >= 0
+
+
+def require(topology: Topology) -> None:
+    if not covers(topology):
+        raise InputError(f"the catalogue does not hold the masters of the topology {topology.label}")
+
+
+@cache
+def mass_patterns(shape: Shape) -> list[Topology]:
+    """Its topologies that do not vanish."""
+    lines = len(shape.momenta)
+    patterns = np.arange(1 << lines)[::-1]
+    masses = (patterns[:, None] >> np.arange(lines)[::-1] & 1).astype(bool)
+    leads = np.ones(len(patterns), bool)
+    for order in {match.order for match in shape.symmetries}:
+        leads &= masses[:, order] @ (1 << np.arange(lines)[::-1]) <= patterns
+    found = [topology_of(shape, tuple(pattern)) for pattern in masses[leads].tolist()]
     return [topology for topology in found if not topology.is_zero]
+
+
+@cache
+def _topologies(loops: int, kind: str) -> list[Topology]:
+    chosen = (shape for shape in shapes().values() if shape.loops == loops)
+    if kind == "massive":
+        found = [topology_of(shape, (True,) * len(shape.momenta)) for shape in chosen]
+    else:
+        found = [topology for shape in chosen for topology in mass_patterns(shape) if is_of_kind(topology, kind)]
+    return list(filter(covers, found))
 
 
 def topologies(loops: int, kind: str = "mixed") -> list[Topology]:
     """Those that do not vanish, fewest lines first. The kind "mixed" takes in every pattern of masses."""
-    chosen = (shape for shape in shapes().values() if shape.loops == loops and shape.reducible)
-    return [topology for shape in chosen for topology in _mass_patterns(shape) if _is_of_kind(topology, kind)]
-
-
-def topologies_with_identities() -> list[Topology]:
-    """Those without a spare tadpole that have a family, simplest first. Some are just too large to be reduced."""
-    chosen = (shape for shape in shapes().values() if not shape.rest and (shape.reducible or shape.numerators))
-    return sorted((topology for shape in chosen for topology in _mass_patterns(shape)), key=lambda t: t.sort_key)
-
-
-@cache
-def _records() -> dict[str, dict[str, Any]]:
-    """By topology and label: null for a master, else its numerator and denominator for each master."""
-    return json.loads(MASTERS_FILE.read_text())
+    return list(_topologies(loops, kind))
 
 
 @cache
 def masters_of(topology: Topology) -> list[Integral]:
     if topology.rest:
         return [master.with_tadpoles(1) for master in masters_of(topology.rest)]
-    return [integral_by_label(label) for label, row in _records().get(topology.label, {}).items() if row is None]
+    return FILES.masters(topology)
 
 
 @cache
@@ -85,10 +98,5 @@ def terminals(topology: Topology) -> dict[Integral, Row]:
     Those that are no masters fall to a symmetry of the numerators, or to the identities of a higher topology.
     A master with fewer loops stands for itself times tadpoles.
     """
-    found = {}
-    for label, row in _records().get(topology.label, {}).items():
-        integral = integral_by_label(label)
-        found[integral] = (
-            {integral: ONE} if row is None else {integral_by_label(m): RationalFunction(*c) for m, c in row.items()}
-        )
-    return found
+    require(topology)
+    return FILES.terminals(topology)

@@ -9,13 +9,26 @@ from itertools import combinations, groupby, permutations, product
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
+import numpy as np
 from flint import fmpz_mat
 
 from reductions.algebra.momenta import Momentum, oriented, product_form
-from reductions.topology.limits import MAX_FIVE_LOOP_LINES, MAX_LOOPS
-from reductions.topology.routing import Matrix, components, cycle_lengths, matches, rank, through_first_lines, times
+from reductions.topology.limits import MAX_LOOPS
+from reductions.topology.routing import (
+    Matrix,
+    components,
+    cycle_lengths,
+    inverse,
+    matches,
+    rank,
+    through_first_lines,
+    times,
+)
 
 Edges = tuple[tuple[int, int], ...]
+
+_LINES_BEFORE_FAMILY = {5: 9}
+"""By loops: from this many lines on, the lines are routed first and the numerators are fitted to them."""
 
 
 class Graph(NamedTuple):
@@ -73,22 +86,35 @@ def _graphs_without_tadpoles(loops: int) -> Iterator[Graph]:
         layer = _distinct(edges for graph in layer for edges in _contractions(graph.edges))
 
 
+@cache
+def _planar_sectors(loops: int, lines: int) -> dict[tuple[int, ...], list[list[Momentum]]]:
+    """By cycle lengths: the set {k_i, k_i - k_j} with that many lines first, once for each class of equal choices.
+
+    The momenta are the differences of L + 1 points. Choices that more permutations of these keep come first.
+    """
+    pairs = list(combinations(range(loops + 1), 2))
+    momenta = [oriented([(loop == a) - (loop == b) for loop in range(1, loops + 1)]) for a, b in pairs]
+    images = [
+        [pairs.index((min(p[a], p[b]), max(p[a], p[b]))) for a, b in pairs] for p in permutations(range(loops + 1))
+    ]
+    bits, seen, classes = 1 << np.array(images), set[int](), []
+    for chosen in combinations(range(len(pairs)), lines):
+        if sum([1 << number for number in chosen]) not in seen:
+            orbit = set(bits[:, chosen].sum(axis=1).tolist())
+            seen |= orbit
+            classes.append((len(orbit), chosen))
+    found: dict[tuple[int, ...], list[list[Momentum]]] = {}
+    for _, chosen in sorted(classes):
+        family = [momenta[n] for n in (*chosen, *(n for n in range(len(pairs)) if n not in chosen))]
+        found.setdefault(cycle_lengths(family[:lines]), []).append(family)
+    return found
+
+
 def _planar_family(graph: Graph) -> list[Momentum] | None:
     """The lines, then the numerators, within {k_i, k_i - k_j}, placed so that most symmetries permute that set."""
-    loops, wanted = len(graph.momenta[0]), cycle_lengths(graph.momenta)
-    pairs = list(combinations(range(loops + 1), 2))
-    momentum = {(a, b): oriented([(loop == a) - (loop == b) for loop in range(1, loops + 1)]) for a, b in pairs}
-
-    def fits(chosen: Edges) -> bool:
-        lines = tuple(momentum[pair] for pair in chosen)
-        return cycle_lengths(lines) == wanted and any(matches(graph.momenta, lines))
-
-    def symmetry(chosen: Edges) -> int:
-        joined = {*chosen, *((b, a) for a, b in chosen)}
-        return sum(all((p[a], p[b]) in joined for a, b in chosen) for p in permutations(range(loops + 1)))
-
-    best = max(filter(fits, combinations(pairs, len(graph.edges))), key=symmetry, default=None)
-    return None if best is None else [momentum[pair] for pair in (*best, *(p for p in pairs if p not in best))]
+    lines = len(graph.edges)
+    families = _planar_sectors(len(graph.momenta[0]), lines).get(cycle_lengths(graph.momenta), ())
+    return next((family for family in families if any(matches(graph.momenta, tuple(family[:lines])))), None)
 
 
 def _other_family(graph: Graph) -> list[Momentum]:
@@ -114,16 +140,47 @@ def _tidied(family: list[Momentum], lines: int) -> list[Momentum]:
     return sorted(best[:lines], key=lambda q: (sum(map(abs, q)), [-abs(x) for x in q], q)) + best[lines:]
 
 
+def _density(family: list[Momentum]) -> int | None:
+    """The terms that the products of its momenta have in the family. None unless every square is an integer row."""
+    squares = fmpz_mat([product_form(q, q)[:-1] for q in family])
+    if abs(squares.det()) != 2 ** (len(family) - len(family[0])):
+        return None
+    doubled_inverse = np.array([[int(2 * entry) for entry in row] for row in squares.inv().tolist()])
+    products = np.array([product_form(left, right)[:-1] for left, right in combinations(family, 2)])
+    return int(np.count_nonzero(products @ doubled_inverse))
+
+
+def _sparse_numerators(lines: list[Momentum]) -> list[Momentum]:
+    """Exchange one numerator at a time for a sum or difference of two lines, while that shortens the identities."""
+    sums = {oriented(np.add(p, np.multiply(sign, q)).tolist()) for p, q in combinations(lines, 2) for sign in (1, -1)}
+    best = _other_family(Graph((), tuple(lines)))[len(lines) :]
+    while True:
+        trials = [best, *([*best[:at], new, *best[at + 1 :]] for at in range(len(best)) for new in sorted(sums))]
+        scored = [(density, n) for n, trial in enumerate(trials) if (density := _density(lines + trial))]
+        if not (better := min(scored)[1]):
+            return sorted(best, reverse=True)
+        best = trials[better]
+
+
+def _fitted_numerators(lines: list[Momentum], graph: Graph) -> list[Momentum]:
+    planar = _planar_family(graph)
+    if planar is None:
+        return _sparse_numerators(lines)
+    back = inverse(next(matches(tuple(lines), tuple(planar[: len(lines)]))).routing)
+    return sorted((oriented(times(numerator, back)) for numerator in planar[len(lines) :]), reverse=True)
+
+
 def _record(graph: Graph) -> dict[str, Any]:
     lines, loops = len(graph.edges), len(graph.momenta[0])
-    # The identities of topologies with one line too many still relate the masters below them.
-    has_family = loops < MAX_LOOPS or lines <= MAX_FIVE_LOOP_LINES + 1
-    family = (_planar_family(graph) or _other_family(graph)) if has_family else list(graph.momenta)
-    family = _tidied(family, lines)
+    if lines < _LINES_BEFORE_FAMILY.get(loops, lines + 1):
+        family = _tidied(_planar_family(graph) or _other_family(graph), lines)
+    else:
+        family = _tidied(list(graph.momenta), lines)
+        family += _fitted_numerators(family, graph)
     order = next(matches(tuple(family[:lines]), graph.momenta)).order
     return {
         "momenta": family[:lines],
-        "numerators": family[lines:] if has_family else None,
+        "numerators": family[lines:],
         "edges": [sorted(graph.edges[number]) for number in order],
     }
 

@@ -1,7 +1,7 @@
 """Integration-by-parts identities and symmetry relations, in exact arithmetic."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -36,8 +36,8 @@ class Operator(NamedTuple):
         return terms
 
 
-@cache
-def _elementary_changes(topology: Topology) -> Integers:
+@lru_cache(maxsize=256)
+def elementary_changes(topology: Topology) -> Integers:
     """Twice the changes under the derivative by k_i along k_j, at [i, j]."""
     pairs = scalar_products(topology.loops)
     maps = np.zeros((topology.loops, topology.loops, topology.size + 1, topology.size + 1), dtype=np.int64)
@@ -48,7 +48,7 @@ def _elementary_changes(topology: Topology) -> Integers:
 
 
 def operator(topology: Topology, direction: Momentum, vector: Momentum) -> Operator:
-    doubled = np.tensordot(np.outer(direction, vector), _elementary_changes(topology))
+    doubled = np.tensordot(np.outer(direction, vector), elementary_changes(topology))
     trace = int(np.dot(direction, vector))
     return Operator(2 * trace, doubled) if (doubled & 1).any() else Operator(trace, doubled // 2)
 
@@ -57,7 +57,7 @@ def term_counts(topology: Topology, pairs: Sequence[tuple[Momentum, Momentum]]) 
     """How many terms the operator of each (direction, vector) has."""
     directions, vectors = np.array(pairs).transpose(1, 0, 2)
     moves = (directions[:, :, None] * vectors[:, None, :]).reshape(len(pairs), -1)
-    return np.count_nonzero(moves @ _elementary_changes(topology).reshape(moves.shape[1], -1), axis=1)
+    return np.count_nonzero(moves @ elementary_changes(topology).reshape(moves.shape[1], -1), axis=1)
 
 
 @cache
@@ -67,7 +67,7 @@ def cycles(shape: Shape) -> list[Momentum]:
     return [u for u in directions if np.abs(np.array(shape.momenta) @ u).max() == 1]
 
 
-@cache
+@lru_cache(maxsize=1024)
 def elementary_operators(topology: Topology) -> list[Operator]:
     unit = [tuple(row) for row in np.eye(topology.loops, dtype=int).tolist()]
     return [operator(topology, direction, vector) for direction in unit for vector in unit]

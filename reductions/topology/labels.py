@@ -24,8 +24,6 @@ def topology_by_label(label: str) -> Topology:
     topology = topology_of(shape, tuple(masses[line] for line in leading_symmetry(shape, masses).order))
     if topology.label != label:
         raise InputError(f"{label} is not a label; the topology with these masses is {topology.label}")
-    if not shape.reducible:
-        raise InputError(f"{label} has more lines than the five-loop catalogue covers")
     return topology
 
 

@@ -2,8 +2,7 @@
 
 MAX_LOOPS = 5
 
-MAX_FIVE_LOOP_LINES = 7
-"""For five-loop topologies without a factorised tadpole."""
+MAX_FIVE_LOOP_LINES = 12
 
 MAX_TADPOLE_POWER = 3000
 """The sum of the powers of all factorised one-loop tadpoles."""

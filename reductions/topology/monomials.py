@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reductions.algebra.integrand import Monomial
 from reductions.algebra.momenta import Line
 from reductions.errors import InputError
-from reductions.topology import limits
+from reductions.topology import catalogue, limits
 from reductions.topology.descent import Rewrite
 from reductions.topology.narration import Trail
 from reductions.topology.numerators import expand
@@ -48,11 +48,7 @@ def _placement(loops: int, lines: tuple[Line, ...]) -> Placement | None:
 
 
 def _check_limits(topology: Topology, powers: tuple[int, ...], numerator_power: int) -> None:
-    if not topology.shape.reducible:
-        raise InputError(
-            f"five-loop integrals are reduced up to {limits.MAX_FIVE_LOOP_LINES} lines, or with a factorised tadpole; "
-            f"this one has {len(topology.lines)} lines (topology {topology.label})"
-        )
+    catalogue.require(topology)
     core = len(powers) - topology.tadpoles
     if sum(powers[core:]) > limits.MAX_TADPOLE_POWER:
         raise InputError(

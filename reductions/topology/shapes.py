@@ -12,7 +12,6 @@ from flint import fmpq_mat
 from numpy.typing import NDArray
 
 from reductions.algebra.momenta import Form, Line, product_form, scalar_products
-from reductions.topology.limits import MAX_FIVE_LOOP_LINES, MAX_LOOPS
 from reductions.topology.routing import Match, Matrix, components, cycle_lengths, matches
 
 SHAPES_FILE = Path(__file__).parent / "data" / "shapes.json"
@@ -26,10 +25,10 @@ class Shape:
     momenta: Matrix
     numerators: tuple[Form, ...]
     edges: tuple[tuple[int, int], ...]
-    reducible: bool
-    """False for the five-loop shapes that the catalogue does not cover."""
     rest: Shape | None = None
     """What is left without the last line, if that line is a factorised tadpole and not the only line."""
+
+    reducible = True
 
     def __repr__(self) -> str:
         return self.label
@@ -72,7 +71,6 @@ class Shape:
             (*((*momentum, 0) for momentum in self.momenta), unit[-1]),
             (*widened, *(product_form(other, unit[-1]) for other in unit[:-1])),
             (*self.edges, (0, 0)),
-            self.reducible,
             rest=self,
         )
 
@@ -87,9 +85,8 @@ def shapes() -> dict[str, Shape]:
             found[label] = Shape(
                 label,
                 tuple(map(tuple, record["momenta"])),
-                tuple(Line(tuple(momentum), True).form for momentum in record["numerators"] or ()),
+                tuple(Line(tuple(momentum), True).form for momentum in record["numerators"]),
                 tuple((start, end) for start, end in record["edges"]),
-                reducible=len(record["momenta"][0]) < MAX_LOOPS or len(record["momenta"]) <= MAX_FIVE_LOOP_LINES,
             )
     return found
 

@@ -30,7 +30,6 @@ class Topology:
         self.masses = masses
         self.label = shape.label + "".join("M" if massive else "0" for massive in masses)
         self.loops = shape.loops
-        self.lines = tuple(map(Line, shape.momenta, masses))
         self.numerators = shape.numerators
         self.edges = shape.edges
         self.size = self.loops * (self.loops + 1) // 2
@@ -41,6 +40,10 @@ class Topology:
 
     def __reduce__(self) -> tuple[Callable[..., Topology], tuple[str, Masses]]:
         return _unpickled, (self.shape.label, self.masses)
+
+    @cached_property
+    def lines(self) -> tuple[Line, ...]:
+        return tuple(map(Line, self.shape.momenta, self.masses))
 
     @cached_property
     def sort_key(self) -> tuple[int, int, str]:
@@ -120,6 +123,8 @@ class Topology:
 
     def index_permutations(self, present: tuple[bool, ...]) -> list[tuple[int, ...]]:
         """The symmetries that only permute indices when just these numerators are present: new[i] = old[p[i]]."""
+        if len(self.reroutings) == 1:
+            return [tuple(range(self.size))]
         needed = [*range(len(self.lines)), *(len(self.lines) + i for i, used in enumerate(present) if used)]
         found = set()
         for images in self.variable_images[(self.variable_images[:, needed] >= 0).all(axis=1)].tolist():

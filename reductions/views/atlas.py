@@ -1,20 +1,25 @@
 """The atlas: every topology and master, drawn."""
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from django import forms
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from bubbles_site.accounts.access import for_visitors
-from reductions.topology import catalogue, limits
+from reductions.topology import catalogue
 from reductions.topology.topology import Integral, Topology
 from reductions.views.forms import CLASSES, PlainForm
 
 _LOOPS_OF_THE_PAPER = 4
-_MOST_LINES = 10
+_MOST_LINES = 12
+GRAPHS_PER_PAGE = 240
 
 
 class AtlasForm(PlainForm):
@@ -33,6 +38,23 @@ class AtlasForm(PlainForm):
 class Shelf(NamedTuple):
     loops: int
     entries: Sequence[Topology | Integral]
+    total: int
+    """On all pages."""
+
+
+def _place(entry: Topology | Integral) -> tuple[bool, int]:
+    topology = entry if isinstance(entry, Topology) else entry.topology
+    return topology.factorises, topology.loops
+
+
+@lru_cache(maxsize=64)
+def _entries(show: str, kind: str, loops: int | None, lines: int | None) -> list[Topology | Integral]:
+    orders = [loops] if loops else range(1, _LOOPS_OF_THE_PAPER + 1)
+    chosen = [
+        each for order in orders for each in catalogue.topologies(order, kind) if lines in (None, len(each.lines))
+    ]
+    masters = (master for topology in chosen for master in catalogue.masters_of(topology))
+    return sorted(masters if show == "masters" else chosen, key=_place)
 
 
 @for_visitors
@@ -42,21 +64,20 @@ def atlas(request: HttpRequest) -> HttpResponse:
     is_valid = form.is_valid()
     chosen = form.cleaned_data
     show, kind, lines = chosen.get("show") or "topologies", chosen.get("kind") or "massive", chosen.get("lines")
-    single: list[Shelf] = []
-    products: list[Shelf] = []
-    for loops in [chosen["loops"]] if chosen.get("loops") else range(1, _LOOPS_OF_THE_PAPER + 1):
-        topologies = [found for found in catalogue.topologies(loops, kind) if not lines or len(found.lines) == lines]
-        for shelves, factorises in ((single, False), (products, True)):
-            members = [topology for topology in topologies if topology.factorises == factorises]
-            masters = [master for found in members for master in catalogue.masters_of(found)]
-            if entries := masters if show == "masters" else members:
-                shelves.append(Shelf(loops, entries))
+    entries = _entries(show, kind, chosen.get("loops") or None, lines or None)
+    page = Paginator(entries, GRAPHS_PER_PAGE).get_page(request.GET.get("page"))
+    totals = Counter(map(_place, entries))
+    sections: dict[str, list[Shelf]] = {}
+    for place, members in groupby(page, _place):
+        factorises, loops = place
+        heading = "Products of lower loops" if factorises else "That do not factorise"
+        sections.setdefault(heading, []).append(Shelf(loops, list(members), totals[place]))
     context = {
         "form": form,
         "show": show,
         "kind": kind,
-        "sections": [("That do not factorise", single), ("Products of lower loops", products)],
-        "count": sum(len(shelf.entries) for shelf in single + products),
-        "five_loop_lines": limits.MAX_FIVE_LOOP_LINES,
+        "sections": sections.items(),
+        "count": len(entries),
+        "page": page,
     }
     return render(request, "atlas/atlas.html", context, status=200 if is_valid else 400)

@@ -1,15 +1,21 @@
 import hashlib
 import json
+import random
+import subprocess
+import sys
 
 import pytest
 
 from reductions.algebra.integrand import Scale
 from reductions.algebra.rational import ONE
-from reductions.solver.derivation import derive_masters
+from reductions.errors import InputError
 from reductions.topology import catalogue
+from reductions.topology.catalogue_files import CatalogueFiles
 from reductions.topology.enumeration import derive_shapes
+from reductions.topology.labels import integral_by_label
+from reductions.topology.retired import RETIRED
 from reductions.topology.shapes import SHAPES_FILE
-from tests.core.integrals import ENGINE
+from tests.core.integrals import ENGINE, filtered
 
 
 def test_the_counts_of_the_paper():
@@ -28,48 +34,57 @@ def test_the_counts_of_the_paper():
     assert len(catalogue.masters(4)) == 203
 
 
+def test_the_published_counts_at_five_loops():
+    """Luthe and Schröder, arXiv:1604.01262, have 67 massive topologies. Independent reducers find 131 masters."""
+    assert [len(catalogue.topologies(5, kind)) for kind in ("massive", "qed")] == [67, 574]
+    assert len(catalogue.masters(5, "massive")) == 131
+    widest = [topology for topology in catalogue.topologies(5, "massive") if len(topology.lines) == 12]
+    assert sorted(len(catalogue.masters_of(topology)) for topology in widest) == [1, 1, 2, 5]
+
+
 def test_every_master_reduces_to_itself():
-    masters = [master for loops in range(1, catalogue.MAX_LOOPS + 1) for master in catalogue.masters(loops)]
+    masters = [master for loops in range(1, 5) for master in catalogue.masters(loops)]
+    masters += catalogue.masters(5, "massive") + random.Random(0).sample(catalogue.masters(5), 300)
     reductions = ENGINE.reduce_integrands([master.integrand for master in masters], compute=False)
     assert reductions == [{(master.as_master(), Scale()): ONE} for master in masters]
 
 
-@pytest.fixture(scope="module")
-def derivation():
-    """Of the 498 five-loop topologies with eight lines, only those are taken in which `--derive` finds a relation."""
-    patterns = (
-        "00MM0000 00MMM000 00MMM00M 0MM00M00 0MMM0M00 0MMMMM00 0MMMMM0M"
-        " M00M0M00 M00MMM00 M00MMM0M M0MM0MM0 M0MMMMM0 M0MMMMMM"
+def test_a_topology_that_was_not_derived_is_refused_by_name(monkeypatch, tmp_path):
+    monkeypatch.setattr(
+        catalogue, "covers", lambda topology: catalogue.depth_of(topology, CatalogueFiles(tmp_path)) >= 0
     )
-    relating = {f"L5t8b{masses}" for masses in patterns.split()}
-    return derive_masters(
-        [t for t in catalogue.topologies_with_identities() if t.shape.reducible or t.label in relating]
-    )
+    with pytest.raises(InputError, match="masters of the topology L2t3aMMM"):
+        filtered("L2t3aMMM(2,1,1)")
 
 
-def test_the_shipped_masters_are_the_derived_ones(derivation):
-    assert derivation.records() == json.loads(catalogue.MASTERS_FILE.read_text())
-
-
-def test_ten_four_loop_relations_show_only_in_a_higher_sector(derivation):
-    hidden = [
-        (len(master.topology.lines), len(higher.lines)) for master, higher in derivation.hidden if higher.loops == 4
-    ]
-    assert sorted(hidden) == [(6, 7)] * 3 + [(8, 9)] * 7
+def test_a_four_loop_request_reads_nothing_of_five_loops():
+    code = """if True:
+        from tests.core.integrals import *
+        from reductions.topology.catalogue import FILES
+        reduced(fmft(0, 2, *[1] * 8))
+        print(max(FILES._masters), max(shape.loops for shape in FILES._relations))"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == ["4", "4"], done.stderr
 
 
 def test_the_shipped_shapes_are_the_derived_ones():
     assert json.loads(json.dumps(derive_shapes())) == json.loads(SHAPES_FILE.read_text())
 
 
-def test_labels_and_default_basis_keep_their_meaning():
-    """Stored rows and exported files rest on both. A change here needs a migration."""
-    masters = [master.label for loops in range(1, 6) for master in catalogue.masters(loops)]
-    families = [(topology.label, topology.forms) for loops in range(1, 6) for topology in catalogue.topologies(loops)]
-    assert (
-        hashlib.sha256(json.dumps([sorted(masters), sorted(families)]).encode()).hexdigest()[:16] == "3a07a60f017aa2e2"
-    )
+def digest(is_chosen):
+    topologies = [t for loops in range(1, 6) for t in catalogue.topologies(loops) if is_chosen(t)]
+    masters = [master.label for topology in topologies for master in catalogue.masters_of(topology)]
+    masters += [label for label in RETIRED if is_chosen(integral_by_label(label).topology)]
+    families = [(topology.label, topology.forms) for topology in topologies]
+    return hashlib.sha256(json.dumps([sorted(masters), sorted(families)]).encode()).hexdigest()[:16]
+
+
+def test_released_labels_keep_their_meaning_and_released_masters_stay_or_are_retired():
+    """Stored rows and exported files rest on both. Never change a digest: add a lost master to RETIRED."""
+    assert digest(lambda t: t.loops < 5 or t.rest or len(t.lines) <= 7) == "3a07a60f017aa2e2"
 
 
 def test_the_command_counts(bubbles):
-    assert ["4", "massive", "16", "6", "19", "6"] in [line.split() for line in bubbles("catalogue").stdout.splitlines()]
+    assert ["4", "massive", "16", "6", "19", "6"] in [
+        line.split()[:6] for line in bubbles("catalogue").stdout.splitlines()
+    ]

@@ -43,7 +43,6 @@ def test_the_triangle_rule_removes_a_topology():
     [
         (lines("k1", "k2-k4", "k3-k4", "k1-k2-k3"), "determinant 2"),
         (fmft(*[1] * 10), "determinant 2"),
-        (lines("k1", "k2", "k3", "k4", "k5", "k1-k2", "k2-k3", "k3-k4", "k4-k5"), "up to 7 lines"),
         (lines("k1:M200", "k2", "k1-k2"), "limit"),
         (fmft(-25, *[1] * 9), "limit"),
     ],

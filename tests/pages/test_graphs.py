@@ -12,8 +12,8 @@ from reductions.topology import catalogue
 from reductions.topology.shapes import shapes
 from tests.pages.markup import having, parse, words
 
-SHAPES = [shape for shape in shapes().values() if shape.reducible]
-NOT_PLANAR = {"L4t9b", "L5t10o"}  # K(3,3), and its product with a tadpole
+SHAPES = list(shapes().values())
+NOT_PLANAR = {"L4t9b", "L5t10i", "L5t10m", "L5t10o", "L5t11c", "L5t11g", "L5t12b", "L5t12d"}
 
 
 def picture(text):
