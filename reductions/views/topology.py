@@ -21,7 +21,7 @@ from reductions.errors import InputError
 from reductions.notation.convention import Convention
 from reductions.notation.writing import form_text, momentum_text
 from reductions.service import lookup
-from reductions.topology import catalogue, limits
+from reductions.topology import catalogue, limits, luthe
 from reductions.topology.labels import topology_by_label
 from reductions.topology.placement import pinched
 from reductions.topology.topology import Integral, Topology
@@ -140,6 +140,7 @@ def _facts(topology: Topology) -> dict[str, Any]:
     return {
         "generators": [symmetry.cycle_notation(element) for element in symmetry.generators(topology.symmetries)],
         "pinches": [Pinch(smaller, lines) for smaller, lines in pinches.items() if smaller],
+        "luthe_sector": luthe.sector_of(topology.shape) if topology.loops == luthe.LOOPS else None,
         "vanishing_lines": pinches.get(None, []),
         "masters": [] if topology.is_zero else catalogue.masters_of(topology),
     }

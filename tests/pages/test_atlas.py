@@ -62,3 +62,16 @@ def test_powers_and_masses_lead_to_the_reduction(send, member, fields, expected)
 def test_bad_powers_are_refused_on_the_page(member, fields, cause):
     assert cause in member.post("/atlas/L3t4aMMMM/", fields).text
     assert not Job.objects.exists()
+
+
+def test_five_loops_come_in_pages(visitor):
+    assert shelves(visitor.get("/atlas/?loops=5")) == [48, 19]
+    pages = [visitor.get(f"/atlas/?loops=5&kind=qed&page={number}") for number in (1, 2, 3)]
+    assert [sum(shelves(page)) for page in pages] == [240, 240, 94]
+    assert "574 topologies" in words(parse(pages[2].text))
+
+
+@pytest.mark.parametrize(("letter", "sector"), [("a", 32745), ("b", 30699), ("c", 31740), ("d", 30527)])
+def test_luthe_s_sector_numbers(visitor, letter, sector):
+    """From arXiv:1604.01262."""
+    assert f"sector {sector}." in visitor.get(f"/atlas/L5t12{letter}{'M' * 12}/").text
