@@ -29,6 +29,8 @@ class Family:
     lines: tuple[FamilyLine, ...]
     defined_as: str = ""
     """The name in the definition, to which a renamed family still answers when it is given with a request."""
+    refusal: str = ""
+    """Why the definition cannot be used; it then has no lines."""
 
     @property
     def loops(self) -> int:

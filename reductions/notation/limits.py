@@ -13,9 +13,19 @@ MAX_POWER = 10_000
 MAX_DIGITS = 100_000
 MAX_DEGREE = 5_000
 MAX_LOOPS = 5
+MAX_MOMENTA = 25
+MAX_CHAIN = 100
+MAX_CARRIED_LENGTH = 2000
+
+MAX_DENOMINATOR_TERMS = 20_000
+MAX_DENOMINATOR_DEGREE = 200
+"""For a product of lines that has been multiplied out, and is factorised again."""
 
 MAX_COEFFICIENT_BITS = 60_000_000
 """Degree times height: the one-loop coefficient at power 2000 fits."""
 
 MAX_EXPANSION = 100_000
 """Products of terms that multiplying out may take, on top of one for each character of the text."""
+
+MAX_TENSOR_EXPANSION = 2_000_000
+"""The same for an amplitude with Lorentz indices or Dirac matrices, whose vertices are sums."""

@@ -1,6 +1,6 @@
 """Integrands as native text, with the names and signs of a convention."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from flint import fmpz, fmpz_poly
@@ -52,6 +52,17 @@ def integrand_text(integrand: Integrand, convention: Convention | None = None) -
     return " + ".join(terms) or "0"
 
 
+def polynomial_text(polynomial: Mapping[Scale, RationalFunction], convention: Convention) -> str:
+    text = ""
+    for scale, coefficient in polynomial.items():
+        negative = coefficient.numerator.leading_coefficient() < 0
+        size = -coefficient if negative else coefficient
+        number = [str(size.numerator[0])] if size != 1 and size.is_constant and size.denominator == 1 else None
+        factors = [*(number or _coefficient_factors(size, convention.dimension)), *_scale_factors(scale, convention)]
+        text += "+-"[negative] + ("*".join(factors) or "1")
+    return text.removeprefix("+")
+
+
 def _reading_order(momentum: Momentum) -> tuple[int, list[int]]:
     """k1, k2, then k1-k2."""
     loops = [loop for loop, entry in enumerate(momentum) if entry]
@@ -86,4 +97,6 @@ def _scale_factors(scale: Scale, convention: Convention) -> list[str]:
     powers = list(scale.symbols)
     if convention.mass is not None and scale.mass_power:
         powers.append((convention.mass, scale.mass_power // 2 if convention.mass_squared else scale.mass_power))
-    return [_power(name, power) for name, power in powers]
+    return [
+        _power(f"({name})" if power != 1 and ("^" in name or "*" in name) else name, power) for name, power in powers
+    ]

@@ -35,6 +35,15 @@ def test_lines_powers_and_numerators():
         "1/(k1*k1+m*m)^2/(k2^2+m^2)/(k1^2+2*k1*k2+k2^2)",
         "4/(2*k1^2+2*m^2)^2/(k2^2+m^2)/(k1+k2)^2",
         "(k2^2+m^2)/(k1^2+m^2)/(k2^2+m^2)^2/(k1+k2)^2/(m^2+k1^2)",
+        "1/(m^4 + 2*k1.k1*m^2 + k1.k1^2)/(k2.k2 + m^2)/(k1.k1 + 2*k1.k2 + k2.k2)",
+        "1/(m^6 + 2*k1.k1*m^4 + k1.k1^2*m^2 + k2.k2*m^4 + 2*k1.k1*k2.k2*m^2 + k1.k1^2*k2.k2)/(k1+k2)^2",
+        "d^2/(d*k1^2+d*m^2)^2/(k2^2+m^2)/(k1+k2)^2",
+        "1/(k1^4+2*k1^2*m^2+m^4)/(k2^2+m^2)/(k1+k2)^2",
+        "1/((k1^2+m^2-i0)^2*(k2^2+m^2-I*eps))/((k1+k2)^2-i*0)",
+        "Times[Power[Plus[Power[k1,2],Power[m,2]],-2],Rational[2,2],Power[Plus[k1,k2],-2]]/(k2^2+m^2)",
+        "1/(k1^2+m^2)^2 \\[Times] 1/(k2^2+m^2) \\[Divide] (k1+k2)^2",
+        "1/(k1^2+M[1]^2)^2/(k2^2+M[1]^2)/(k1+k2)^2",
+        "-I^2/(k1^2+m^2)^2/(k2^2+m^2)/(k1+k2)^2",
         "1/m^4/(1+k1^2/m^2)^2/(k2^2+m^2)/(k1+k2)^2",
     ],
 )
@@ -80,10 +89,20 @@ def test_a_sum_at_mass_one_is_made_homogeneous():
     assert integrand("1/(k^2+1) + 1/(k^2+1)^3") == integrand("1/(k^2+m^2) + m^4/(k^2+m^2)^3")
 
 
+def test_a_number_may_be_the_squared_mass():
+    reading = read_expression("1/(2*k^2+3) + 1/(k^2+3/2)^3")
+    assert (reading.convention.mass, reading.convention.mass_squared) == ("(3/2)", True)
+    assert reading.integrand == integrand("1/2/(k^2+m^2) + 4/9*m^4/(k^2+m^2)^3")
+
+
+def test_a_prescription_is_dropped_from_denominators_only():
+    assert integrand("(k^2+I*eta)/(k^2+m^2)^2") == integrand("k^2/(k^2+m^2)^2 + eta*I/(k^2+m^2)^2")
+
+
 def test_options_settle_the_names():
     assert integrand("1/(a^2-b^2)", mass="a") == integrand("1/(m^2-k^2)")
     assert read_expression("q^2/(k^2+m^2)", ReadOptions(momenta=("k",))).symbols == ("q",)
-    assert refusal(read_expression, "1/((k+p)^2+m^2)", ReadOptions(momenta=("k",)))[0] == "p"
+    assert integrand("1/((k+p)^2+m^2)", momenta=("k",)).external == ("p",)
 
 
 @pytest.mark.parametrize(
@@ -128,10 +147,17 @@ def test_large_powers_and_prefactors_are_exact():
         ("k^3/(k^2+m^2)", "k^3", "must be squared"),
         ("k.xi*(k+1)^2/(k^2+m^2)", "(k+1)^2", "not a momentum"),
         ("1/(k.q)/(k^2+m^2)", "k.q", "not a squared momentum"),
-        ("1/(1+xi)/(k^2+m^2)", "(1+xi)", "cannot divide"),
-        ("1/(Nc^2-1)/(k^2-1)", "(Nc^2-1)", "cannot divide"),
+        ("1/(xi+k.k^2)/(k^2+m^2)", "(xi+k.k^2)", "cannot divide"),
+        ("1/(1+I^2)/(k^2+m^2)", "(1+I^2)", "divides by zero"),
+        ("1/(k^2+2)/(q^2+3)", "(k^2+2)", "different masses"),
+        ("1/(k^2+d^2)", "d", "like the dimension"),
+        ("1/(k^2+m^2) + Indeterminate", "Indeterminate", "missing"),
+        ("(a::x-b::x)/(k^2+m^2)", "x", "two names"),
+        ("\\[Sqrt]2/(k^2+m^2)", "\\[Sqrt]", "unknown"),
+        ("1/EpsilonUV/EpsilonIR/(k^2+m^2)", "EpsilonUV", "one name"),
         ("1/(d-4+2*ep)/(k^2+m^2)", "(d-4+2*ep)", "divides by zero"),
-        ("sin(x)/(k^2+m^2)", "sin(x)", "unknown"),
+        ("sin(k^2)/(k^2+m^2)", "sin(k^2)", "unknown"),
+        ("D(D-2)/(k^2+m^2)", "D(D-2)", "put * before"),
         ("d*D/(k^2+m^2)", "D", "which is the dimension"),
         ("den(k,m)", "den(k,m)", "sign option"),
         ("xi*d", "xi*d", "no loop momentum"),
@@ -153,4 +179,4 @@ def test_bad_input_names_the_place_and_the_cause(text, marked, cause):
 def test_nesting_up_to_the_limit_is_read():
     assert integrand("1/(" * 99 + "(k^2+m^2)" + ")" * 99) == integrand("1/(k^2+m^2)")
     assert integrand("num(" * 19 + "1/(k^2+m^2)" + ")" * 19) == integrand("1/(k^2+m^2)")
-    assert "not a loop momentum" in refusal(read_expression, "SFAD[" * 20 + "k" + "]" * 20)[1]
+    assert "not a momentum" in refusal(read_expression, "SFAD[" * 20 + "k" + "]" * 20)[1]

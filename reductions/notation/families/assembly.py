@@ -10,11 +10,13 @@ from reductions.notation import limits
 from reductions.notation.convention import MINKOWSKIAN, SIGNS, Convention
 from reductions.notation.family import Family, FamilyLine
 from reductions.notation.files.pieces import Piece
-from reductions.notation.meaning import native
-from reductions.notation.meaning.clues import Clues, Mark, added_names, clues_of
+from reductions.notation.meaning import names
+from reductions.notation.meaning.clues import Clues, Mark, added_names, clues_of, of_type
 from reductions.notation.meaning.evaluation import Evaluator
-from reductions.notation.meaning.rotation import AtomFault, Rotation
-from reductions.notation.meaning.setting import IMAGINARY_UNITS, MOMENTUM_LIKE, Setting
+from reductions.notation.meaning.frames import AtomFault, checked_line
+from reductions.notation.meaning.loops import Layout
+from reductions.notation.meaning.rotation import Rotation
+from reductions.notation.meaning.setting import IMAGINARY_UNITS, MOMENTUM_LIKE, Setting, in_order, listed
 from reductions.notation.reading import ReadOptions
 from reductions.notation.syntax import building
 from reductions.notation.syntax.tree import Fault, Node, excerpt
@@ -66,16 +68,16 @@ def assembled(definition: Definition, options: ReadOptions) -> Family:
     check_size(definition.place, len(definition.lines))
     evaluator = Evaluator(Setting("native", _convention(definition, options), signs=SIGNS[options.sign or "euclidean"]))
     entries = [_entry(evaluator, place, node) for place, node in definition.lines]
-    rotation = Rotation(evaluator.atoms, evaluator.setting.convention)
+    rotation, momenta = Rotation(evaluator), evaluator.setting.convention.momenta
     try:
-        metric = rotation.metric([(atom, -1) for atom, _ in entries])
+        metric = rotation.metric([(atom, -1) for atom, _ in entries], Layout(momenta))
         for atom, _ in entries:
             if square_root(evaluator.atoms.form_of(atom) or ()):
-                rotation.line(atom)
+                checked_line(evaluator.atoms, atom, evaluator.setting.convention)
     except AtomFault as fault:
         place, _ = definition.lines[[atom for atom, _ in entries].index(fault.atom)]
         raise place.error(fault.cause) from None
-    convention = rotation.conventions[metric]
+    convention = rotation.convention(metric, momenta)
     _check_rules(definition, convention)
     lines = [_line(evaluator.atoms.form_of(atom) or (), factor, convention) for atom, factor in entries]
     return Family(definition.name, definition.origin, convention, tuple(lines), definition.name)
@@ -84,17 +86,17 @@ def assembled(definition: Definition, options: ReadOptions) -> Family:
 def _loop_momenta(definition: Definition, options: ReadOptions) -> tuple[str, ...]:
     if definition.momenta is None:
         return options.momenta
-    names = [piece.text for piece in definition.momenta]
+    momenta = [piece.text for piece in definition.momenta]
     for count, piece in enumerate(definition.momenta, 1):
         if not piece.text.isidentifier() or len(piece.text) > limits.MAX_NAME_LENGTH:
             raise piece.error(f"{excerpt(piece.text)!r} is not the name of a loop momentum")
-        if piece.text in names[: count - 1]:
+        if piece.text in momenta[: count - 1]:
             raise piece.error(f"the loop momentum {piece.text} is listed twice")
         if count > limits.MAX_LOOPS:
-            raise piece.error(f"{definition.title} has {len(names)} loops; the limit is {limits.MAX_LOOPS}")
-    if not names:
+            raise piece.error(f"{definition.title} has {len(momenta)} loops; the limit is {limits.MAX_LOOPS}")
+    if not momenta:
         raise definition.place.error(f"{definition.title} has no loop momenta")
-    return tuple(names)
+    return tuple(momenta)
 
 
 def _convention(definition: Definition, options: ReadOptions) -> Convention:
@@ -103,19 +105,25 @@ def _convention(definition: Definition, options: ReadOptions) -> Convention:
     for place, node in definition.lines:
         try:
             own = clues_of(building.product((node, -1)))
-            names = native.names_in(own)
             if momenta:
-                vectors = {name for name in names if name in definition.external or MOMENTUM_LIKE.fullmatch(name)}
-                native.check_external(vectors - {options.mass}, momenta)
+                named = {
+                    name for name in of_type(str, own) if name in definition.external or MOMENTUM_LIKE.fullmatch(name)
+                }
+                _check_external(named - {options.mass}, momenta)
             if Mark.NEEDS_SIGN in own and options.sign is None:
-                raise Fault(f"{native.SIGN_IS_NEEDED}, or with a line `sign: k2+m2`")
+                raise Fault(f"{names.SIGN_IS_NEEDED}, or with a line `sign: k2+m2`")
         except Fault as fault:
             raise place.error(f"in {definition.title}, {fault.cause}") from None
         clues |= own
     default = Convention((), dimension=definition.dimension, metric=MINKOWSKIAN)
     try:
         own_options = ReadOptions(momenta=momenta, mass=None if options.mass in momenta else options.mass)
-        convention = native.convention_of(clues, own_options, default)
+        found, mass = names.momenta_and_mass(clues, own_options)
+        momenta = momenta or in_order(found)
+        _check_external(found, momenta)
+        if not 0 < len(momenta) <= limits.MAX_LOOPS:
+            raise Fault(f"there are {len(momenta)} loop momenta; a family has 1 to {limits.MAX_LOOPS}")
+        convention = names.with_dimension(names.with_mass(default, momenta, mass, own_options), clues, own_options)
     except Fault as fault:
         word = re.compile(rf"\b{re.escape(fault.place)}\b") if isinstance(fault.place, str) else None
         places = [place for place, _ in definition.lines if word and word.search(place.text)]
@@ -123,6 +131,12 @@ def _convention(definition: Definition, options: ReadOptions) -> Convention:
     if Mark.NEEDS_SIGN in clues:
         return replace(convention, line_sign=SIGNS[options.sign or "euclidean"][1])
     return convention
+
+
+def _check_external(momenta: set[str], loop_momenta: tuple[str, ...]) -> None:
+    if external := in_order(momenta.difference(loop_momenta)):
+        cause = f"{external[0]} is an external momentum; a vacuum family has only its loop momenta"
+        raise Fault(f"{cause} ({listed(loop_momenta)})", external[0])
 
 
 def _entry(evaluator: Evaluator, place: Piece, node: Node) -> tuple[int, Fraction]:
@@ -134,7 +148,7 @@ def _entry(evaluator: Evaluator, place: Piece, node: Node) -> tuple[int, Fractio
         raise place.error(fault.cause) from None
     for key, coefficient in value.items():
         for atom, _ in key:
-            symbol = evaluator.atoms.meanings[atom] if atom >= 0 else None
+            symbol = evaluator.atoms.meanings.get(atom)
             if isinstance(symbol, str) and symbol not in IMAGINARY_UNITS:
                 raise place.error(f"{symbol} is neither a loop momentum nor the mass, and a family has no other scale")
         form = len(value) == len(key) == 1 and key[0][1] == 1 and evaluator.atoms.form_of(key[0][0])
@@ -160,6 +174,6 @@ def _check_rules(definition: Definition, convention: Convention) -> None:
     if definition.rules is None:
         return
     for rule in definition.rules.items("the replacements"):
-        names = set(re.findall(r"\w+", re.split("[-:]>", rule.text)[0]))
-        if replaced := names & {convention.mass or "", *convention.momenta}:
+        left = set(re.findall(r"\w+", re.split("[-:]>", rule.text)[0]))
+        if replaced := left & {convention.mass or "", *convention.momenta}:
             raise rule.error(f"this rule replaces {min(replaced)}; apply it to the lines of the family instead")

@@ -3,17 +3,38 @@
 from collections.abc import Hashable, Iterable, Iterator
 from enum import Enum, auto
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from reductions.notation.meaning.denominators import base_of
 from reductions.notation.meaning.setting import EPSILON_NAMES, MOMENTUM_LIKE
-from reductions.notation.syntax.building import INTEGRAL_MARK
-from reductions.notation.syntax.tree import Call, Dot, Factor, Fault, Name, Node, Number, Sum, children
-from reductions.notation.vocabulary import feyncalc, vakint
-from reductions.notation.vocabulary.functions import SCALAR_PRODUCTS, needs_sign, spelled_out
-from reductions.notation.vocabulary.index_lists import index_list
+from reductions.notation.syntax.building import MARKS
+from reductions.notation.syntax.printing import plain_text
+from reductions.notation.syntax.tree import (
+    POWER,
+    Call,
+    Dot,
+    Factor,
+    Fault,
+    Name,
+    Node,
+    Number,
+    Sum,
+    bare,
+    children,
+    descendants,
+    excerpt,
+    text_of,
+)
+from reductions.notation.vocabulary import feyncalc, feyncalc_tensors, labels, vakint
+from reductions.notation.vocabulary.form import needs_sign
+from reductions.notation.vocabulary.functions import SCALAR_PRODUCTS, as_tensor, chain_operands, spelled_out
+from reductions.notation.vocabulary.index_lists import index_list, indices_of
+from reductions.notation.vocabulary.tensors import Holds, Place
 
 Clues = frozenset[Hashable]
 """Strings, which are the names that occur, and the tuples below."""
+
+Clue = TypeVar("Clue")
 
 
 class Vectors(NamedTuple):
@@ -21,6 +42,13 @@ class Vectors(NamedTuple):
 
     names: frozenset[str]
     certain: bool
+
+
+class Slotted(NamedTuple):
+    """A name that may be a momentum, but is no free symbol. With `by_look` it is one if it is named like one."""
+
+    name: str
+    by_look: bool
 
 
 class Summand(NamedTuple):
@@ -32,10 +60,33 @@ class Summand(NamedTuple):
 
 
 class Denominator(NamedTuple):
-    """A sum that is divided by and may be a line. `summands` leaves out the terms that are plainly momenta."""
+    """A sum that is divided by and may be a line. `summands` leaves out the terms in `momenta`, which are plain.
 
-    has_momentum: bool
+    With `has_product`, these stand in a scalar product.
+    """
+
+    momenta: frozenset[str]
+    has_product: bool
     summands: frozenset[Summand]
+
+    @property
+    def has_momentum(self) -> bool:
+        return self.has_product or bool(self.momenta)
+
+
+class Unread(NamedTuple):
+    """A factor that is carried along as `text`, if none of the `names` in it is a loop momentum.
+
+    If one is, it is refused at `place`. `suspect` says why it is no line, if it is likely meant as one, and
+    `bad_index` why it is no list of indices, if it looks like one.
+    """
+
+    text: str
+    head: str
+    names: frozenset[str]
+    place: str
+    suspect: str = ""
+    bad_index: str = ""
 
 
 class LoopMomenta(NamedTuple):
@@ -44,20 +95,32 @@ class LoopMomenta(NamedTuple):
     names: frozenset[str]
 
 
+class Qualified(NamedTuple):
+    """A name with its context or namespace, or with that of FeynCalc's dimension."""
+
+    name: str
+    context: str
+
+
 class Mark(Enum):
     FEYNCALC = auto()
     MATAD_TWO_LOOPS = auto()
     MATAD_THREE_LOOPS = auto()
     NEEDS_SIGN = auto()
     PINCHED = auto()
+    TADPOLE = auto()
     VAKINT_MOMENTUM = auto()
+    VAKINT_EXTERNAL = auto()
 
+
+DIMENSION_CONTEXT = "Momentum"
 
 _DIMENSION_NAMES = EPSILON_NAMES | {"d", "D"}
-_MARK_OF_HEAD = dict.fromkeys(feyncalc.SPELLINGS, Mark.FEYNCALC) | {
+_MARK_OF_HEAD = dict.fromkeys([*feyncalc.SPELLINGS, *feyncalc_tensors.TENSORS, "Momentum"], Mark.FEYNCALC) | {
     "tad2l": Mark.MATAD_TWO_LOOPS,
     "tad3l": Mark.MATAD_THREE_LOOPS,
     "k": Mark.VAKINT_MOMENTUM,
+    "p": Mark.VAKINT_EXTERNAL,
 }
 
 
@@ -67,10 +130,14 @@ def clues_of(tree: Sum) -> Clues:
     return frozenset().union(*[factor.clues or _remember(factor) for factor in factors])
 
 
+def of_type(kind: type[Clue], clues: Iterable[Hashable]) -> set[Clue]:
+    return {clue for clue in clues if isinstance(clue, kind)}
+
+
 def _remember(factor: Factor) -> Clues:
     if factor.clues is None:
         try:
-            factor.clues = _shared(frozenset(_clues(factor.base, factor.power < 0, factor.power % 2 == 0)))
+            factor.clues = _shared(frozenset(_clues(base_of(factor), factor.power < 0, factor.power % 2 == 0)))
         except Fault as fault:
             raise fault.within(factor) from None
     return factor.clues
@@ -81,45 +148,108 @@ def _shared(clues: Clues) -> Clues:
     return clues
 
 
-def _clues(node: Node, below: bool, squared: bool = False) -> Iterator[Hashable]:
+def _clues(node: Node | int, below: bool = False, squared: bool = False) -> Iterator[Hashable]:
     if isinstance(node, Name):
-        if node is not INTEGRAL_MARK:
-            yield node.name
+        yield from _name_clues(node)
     elif isinstance(node, Sum):
         yield from _sum_clues(node, below, squared)
+    elif isinstance(node, Dot | Call) and (chain := chain_operands(node)):
+        for operand in map(bare, chain):
+            yield from [Slotted(operand.name, True)] if isinstance(operand, Name) else _clues(operand)
     elif _is_scalar_product(node):
-        names = frozenset(_names(node))
-        yield from (*names, *_certain(names))
-        if node.text and "k(" in node.text:
-            yield Mark.VAKINT_MOMENTUM
+        yield from _vector_clues(node)
     elif isinstance(node, Call):
         yield from _call_clues(node, below)
+
+
+def _name_clues(node: Name) -> Iterator[Hashable]:
+    if node.name in labels.NAMED:
+        yield labels.NAMED[node.name]
+    elif node not in MARKS:
+        yield node.name
+        if context := node.text.rpartition("`")[0] or "".join(node.text.split("::")[:-1][:1]):
+            yield Qualified(node.name, context)
+
+
+def _vector_clues(node: Node | Factor | int) -> Iterator[Hashable]:
+    """All names in it are momenta."""
+    if isinstance(node, Name):
+        yield from (*_name_clues(node), *_certain([] if node in MARKS else [node.name]))
+    elif isinstance(node, Call) and (meaning := spelled_out(node)):
+        yield from (*_marks(node), *_vector_clues(meaning))
+    elif isinstance(node, Call) and node.head not in SCALAR_PRODUCTS:
+        raise Fault(f"{excerpt(node.text)} is not a momentum", node)
+    elif not isinstance(node, int):
+        for child in children(node):
+            yield from _vector_clues(child)
+
+
+def _marks(call: Call) -> Iterator[Hashable]:
+    if call.head in _MARK_OF_HEAD:
+        yield _MARK_OF_HEAD[call.head]
+    if call.text and call.head in ("Momentum", "DiracGamma") and (name := feyncalc_tensors.dimension_of(call)[1]):
+        yield Qualified(name, DIMENSION_CONTEXT)
 
 
 def _call_clues(call: Call, below: bool) -> Iterator[Hashable]:
     if meaning := spelled_out(call):
         clues = list(_clues(meaning, below))
         if call.head == "topo":
-            groups = [clue.names for clue in clues if isinstance(clue, Vectors) and clue.certain]
-            yield LoopMomenta(frozenset().union(*groups))
+            yield LoopMomenta(frozenset(n for group in of_type(Vectors, clues) if group.certain for n in group.names))
             clues += [Mark.PINCHED] * vakint.is_pinched(call)
-        yield from clues
-        if needs_sign(call) or call.head in _MARK_OF_HEAD:
-            yield _MARK_OF_HEAD.get(call.head, Mark.NEEDS_SIGN)
-    elif vakint.is_tensor(call):
-        if call.head != "g":
-            name = vakint.momentum_name(call)
-            yield from (name, Vectors(frozenset([name]), True), Mark.VAKINT_MOMENTUM)
-    elif found := index_list(call):
-        yield found[0]
+        yield from (*clues, *_marks(call), *[Mark.NEEDS_SIGN] * needs_sign(call))
+    elif line := feyncalc.tadpole_line(call):
+        yield from (Mark.FEYNCALC, Mark.TADPOLE, *_clues(line))
+    elif tensor := as_tensor(call):
+        yield from _marks(call)
+        for place in tensor.places:
+            yield from _place_clues(place)
+    elif kind := index_list(call):
+        yield kind
+        try:
+            indices_of(call)
+        except Fault as fault:
+            yield _unread(call)._replace(bad_index=fault.cause)
+    elif call.head:
+        yield _unread(call)
+        if is_component(call):
+            yield from (Slotted(call.head, True), Slotted(plain_text(call.arguments[0]), False))
     else:
-        raise unknown(call)
+        raise Fault("a list cannot stand here", call)
 
 
-def unknown(call: Call) -> Fault:
-    if not call.head:
-        return Fault("a list cannot stand here", call)
-    return Fault(f"the function {call.head} is unknown; for a product, put * before the bracket", call)
+def is_component(call: Call) -> bool:
+    """Whether this has the shape of FORM's k(mu)."""
+    return len(call.arguments) == 1 and call.text.endswith(")") and isinstance(bare(call.arguments[0]), Name)
+
+
+def _place_clues(place: Place) -> Iterable[Hashable]:
+    node = bare(place.argument)
+    if place.holds is Holds.CHAIN:
+        return _clues(node)
+    if place.holds is Holds.UNREAD:
+        return [_unread(node)] if isinstance(node, Call | Sum) else []
+    if place.holds is Holds.EITHER and isinstance(node, Name):
+        return [Slotted(node.name, True)]
+    return [] if place.holds is Holds.INDEX else _vector_clues(node)
+
+
+def _unread(node: Call | Sum) -> Unread:
+    inner = list(descendants(node))
+    calls = [each for each in inner if isinstance(each, Call)]
+    names = {each.name for each in inner if isinstance(each, Name)}
+    names |= {call.head for call in calls if call is not node and is_component(call)}
+    names |= {f"{call.head}{plain_text(call.arguments[0])}" for call in calls if vakint.is_numbered(call)}
+    names |= {
+        meaning.name for call in calls if call.head == "Subscript" if isinstance(meaning := spelled_out(call), Name)
+    }
+    unread = Unread(plain_text(node), getattr(node, "head", ""), frozenset(names), node.text)
+    if isinstance(node, Call) and node.head == POWER:
+        exponent = text_of(node.arguments[1])
+        return unread._replace(place=exponent, suspect=f"the power {excerpt(exponent)} is not an integer")
+    if any(call.head in (*feyncalc.LINES, "topo", "den", "Den", "prop", "Prop") for call in calls):
+        return unread._replace(suspect=f"the function {excerpt(unread.head)} is unknown, and holds a line")
+    return unread
 
 
 def _sum_clues(node: Sum, below: bool, squared: bool) -> Iterator[Hashable]:
@@ -132,33 +262,44 @@ def _sum_clues(node: Sum, below: bool, squared: bool) -> Iterator[Hashable]:
         yield from _line_clues(node)
     else:
         for factor in node.terms[0]:
-            yield from _clues(factor.base, factor.power > 0, factor.power % 2 == 0)
+            yield from _clues(base_of(factor), factor.power > 0, factor.power % 2 == 0)
 
 
-def _certain(names: frozenset[str]) -> list[Vectors]:
+def _certain(names: Iterable[str]) -> list[Vectors]:
     """One by one, so that the lines of a batch have few distinct sets of clues."""
     return [Vectors(frozenset([name]), True) for name in names]
 
 
 def _line_clues(node: Sum) -> list[Hashable]:
-    summands, momenta, has_momentum = set[Summand](), list[Hashable](), False
+    summands, momenta, has_product = set[Summand](), set[str](), False
     for sign, powers in _flat_terms(node):
-        names = [base.name for base, power in powers if isinstance(base, Name) and power > 0]
+        names = [name for base, power in powers if power > 0 and (name := _as_name(base))]
         degree = sum(power for _, power in powers)
         if not powers:
             summands.add(Summand("", 0, sign))
         elif len(names) == len(powers) and len(set(names)) == 1 and degree <= 2:
             summands.add(Summand(names[0], degree, sign))
         elif len(powers) == 1 == degree and _is_scalar_product(powers[0][0]):
-            has_momentum = True
+            has_product = True
+            momenta |= of_type(str, _vector_clues(powers[0][0]))
         elif degree == 2 and all(power > 0 and added_names(base) for base, power in powers):
-            vectors = frozenset(name for base, _ in powers for name in _names(base))
+            vectors = {name for base, _ in powers for name in added_names(base)}
             if vectors & _DIMENSION_NAMES:
                 return []
-            momenta += _certain(vectors)
+            momenta |= vectors
         else:
             return []
-    return [*momenta, Denominator(has_momentum or bool(momenta), frozenset(summands))]
+    line = Denominator(frozenset(momenta), has_product, frozenset(summands))
+    if has_product or any(map(MOMENTUM_LIKE.fullmatch, momenta)):
+        return [*_certain(momenta), line]
+    return [line]
+
+
+def _as_name(node: Node) -> str | None:
+    """A mass may be written like a function, as in M[1]."""
+    if isinstance(node, Call) and node.head not in ("", POWER, *SCALAR_PRODUCTS) and not as_tensor(node):
+        return plain_text(node)
+    return node.name if isinstance(node, Name) else None
 
 
 def _flat_terms(node: Sum) -> Iterator[tuple[int, list[tuple[Node, int]]]]:
@@ -202,15 +343,6 @@ def added_names(node: Node) -> frozenset[str]:
     return frozenset(names)
 
 
-def _is_scalar_product(node: Node) -> bool:
-    return isinstance(node, Dot) or (isinstance(node, Call) and node.head in SCALAR_PRODUCTS)
-
-
-def _names(node: Node | Factor) -> Iterator[str]:
-    if isinstance(node, Name):
-        yield node.name
-    elif isinstance(node, Call) and (meaning := spelled_out(node)):
-        yield from _names(meaning)
-    else:
-        for child in children(node):
-            yield from _names(child)
+def _is_scalar_product(node: Node | int) -> bool:
+    is_product = isinstance(node, Dot) or (isinstance(node, Call) and node.head in SCALAR_PRODUCTS)
+    return is_product and not chain_operands(node)

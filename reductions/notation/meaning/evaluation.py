@@ -1,19 +1,37 @@
 """Tree to value, in one setting. Each distinct factor is evaluated once."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from reductions.algebra.momenta import scalar_products
+from reductions.algebra.amplitude import Space
+from reductions.algebra.integrand import Monomial
+from reductions.algebra.momenta import Line
 from reductions.algebra.rational import ONE, D, RationalFunction
 from reductions.notation import limits
-from reductions.notation.family import Family
-from reductions.notation.meaning.atoms import INTEGRAL, MASS, Atoms, constant, momentum_atom
-from reductions.notation.meaning.clues import unknown
+from reductions.notation.meaning.atoms import (
+    EXTRA,
+    FOUR,
+    INTEGRAL,
+    MASS,
+    ORDERED,
+    Atoms,
+    Complete,
+    Divisor,
+    constant,
+    has_momentum,
+    has_word,
+    momentum_atom,
+)
+from reductions.notation.meaning.clues import is_component
+from reductions.notation.meaning.denominators import base_of
+from reductions.notation.meaning.lists import ListReader
 from reductions.notation.meaning.setting import IMAGINARY_UNITS, Setting
-from reductions.notation.meaning.tensors import Tensor, contracted
-from reductions.notation.meaning.values import Arithmetic, Key, Pair, Value, check_power, merged
-from reductions.notation.syntax.building import INTEGRAL_MARK
-from reductions.notation.syntax.parser import parse
+from reductions.notation.meaning.tensors import Tensors
+from reductions.notation.meaning.values import Arithmetic, Key, Pair, Value, merged
+from reductions.notation.syntax import building
+from reductions.notation.syntax.parser import TERMS_BETWEEN_REPORTS, parse
+from reductions.notation.syntax.printing import plain_text
 from reductions.notation.syntax.tree import (
     Argument,
     Call,
@@ -27,16 +45,21 @@ from reductions.notation.syntax.tree import (
     counted,
     excerpt,
 )
-from reductions.notation.vocabulary import vakint
-from reductions.notation.vocabulary.functions import SCALAR_PRODUCTS, needs_sign, propagator, spelled_out
-from reductions.notation.vocabulary.index_lists import ListKind, index_list
+from reductions.notation.vocabulary import feyncalc, labels, vakint
+from reductions.notation.vocabulary.form import needs_sign, propagator
+from reductions.notation.vocabulary.functions import SCALAR_PRODUCTS, SCALARS, as_tensor, chain_operands, spelled_out
+from reductions.notation.vocabulary.index_lists import index_list, indices_of
+from reductions.notation.vocabulary.tensors import Holds, Kind, Linear, Place
 
 _REMEMBERED_FACTORS = 50_000
+_SPACE_OF_MARK = {FOUR: Space.FOUR, EXTRA: Space.EXTRA}
+_TADPOLE = Complete(Monomial(((Line((1,), True), 1),)), ("",))
 
 
 class _Vector(NamedTuple):
     components: list[Fraction]
     imaginary: bool
+    space: int
 
 
 class Evaluator(Arithmetic):
@@ -44,35 +67,42 @@ class Evaluator(Arithmetic):
         super().__init__()
         self.setting = setting
         convention = setting.convention
-        self.loops = len(convention.momenta)
-        self.atoms = Atoms(convention.mass is not None)
+        has_mass = convention.mass is not None and setting.unit == 1
+        self.atoms = Atoms(len(convention.momenta), has_mass, setting.unit)
+        self.tensors = Tensors(self)
         self.definitions = dict(setting.definitions)
+        self.lists = {kind: ListReader(kind.name, family, self) for kind, family in setting.families}
+        self.vectors = setting.vectors
         self.single_terms: dict[Factor, tuple[Key, RationalFunction]] = {}
-        self.named: dict[str, Value] = {convention.dimension: {(): D}, INTEGRAL_MARK.name: {((INTEGRAL, 1),): ONE}}
-        self.family_atoms = {kind: (family, self.atoms_of(family)) for kind, family in setting.families}
-        self.has_tensors = False
-        for name, momentum in setting.vectors.items():
-            self.named[name] = {((momentum_atom(loop), 1),): constant(c) for loop, c in enumerate(momentum) if c}
-        if convention.mass is not None:
+        self.named: dict[str, Value] = {convention.dimension: {(): D}}
+        for mark, atom in zip(building.MARKS, (INTEGRAL, FOUR, EXTRA), strict=True):
+            self.named[mark.name] = {((atom, 1),): ONE}
+        for name, momentum in self.vectors.items():
+            self.named[name] = {((momentum_atom(place), 1),): constant(c) for place, c in enumerate(momentum) if c}
+        if convention.mass is not None and has_mass:
             self.named[convention.mass] = {((MASS, 1 + convention.mass_squared),): ONE}
         if convention.epsilon is not None:
             self.named[convention.epsilon] = {(): (convention.epsilon_about - D) / 2}
 
-    def scalar(self, tree: Sum, length: int) -> Value:
-        """The value of a whole text of that length."""
-        self.budget = limits.MAX_EXPANSION + length
-        value = self.sum(tree)
-        return contracted(value, self.atoms, self, self.loops) if self.has_tensors else value
+    def allow(self, length: int) -> None:
+        """Begin a text of that length."""
+        self.budget = limits.MAX_EXPANSION + length + limits.MAX_TENSOR_EXPANSION * self.tensors.is_used
 
-    def sum(self, node: Sum) -> Value:
+    def whole(self, tree: Sum, progress: Callable[[float], None] | None = None) -> Value:
+        self.allow(len(tree.text))
+        return self.tensors.contracted(self.sum(tree, progress))
+
+    def sum(self, node: Sum, progress: Callable[[float], None] | None = None) -> Value:
         if len(node.terms) == 1:
             return self.term(node.terms[0])
         total: Value = {}
-        for term in node.terms:
+        for number, term in enumerate(node.terms, 1):
             try:
                 self.add(total, self.term(term).items())
             except Fault as fault:
                 raise fault.within(term[0]) from None
+            if progress and not number % TERMS_BETWEEN_REPORTS:
+                progress(number / len(node.terms))
         return total
 
     def term(self, factors: tuple[Factor, ...]) -> Value:
@@ -83,25 +113,29 @@ class Evaluator(Arithmetic):
             single = known.get(factor)
             if single is None:
                 value = self.factor(factor)
-                if len(value) != 1 or _has_momentum(value):
+                if len(value) != 1 or has_momentum(value):
                     others.append((factor, value))
                     continue
                 if len(known) >= _REMEMBERED_FACTORS:
                     known.clear()
                 single = known[factor] = next(iter(value.items()))
-            pairs += single[0]
-            if single[1] is not ONE:
-                coefficient = self.times(coefficient, single[1])
+            key, number = single
+            if key and key[-1][0] >= ORDERED:
+                others.append((factor, {key: number}))
+                continue
+            pairs += key
+            if number is not ONE:
+                coefficient = self.times(coefficient, number)
         total = {merged(pairs): coefficient}
         return self.with_sums(total, others) if others else total
 
     def with_sums(self, total: Value, factors: list[tuple[Factor, Value]]) -> Value:
         """Two momenta in a product are a scalar product, as in FIRE."""
-        momenta = [(factor, value) for factor, value in factors if _has_momentum(value)]
+        momenta = [(factor, value) for factor, value in factors if has_momentum(value)]
         if len(momenta) > 2:
             raise Fault("it is not clear which of these momenta are multiplied; write k1.k2", momenta[2][0])
         if len(momenta) == 2:
-            factors = [(factor, value) for factor, value in factors if not _has_momentum(value)]
+            factors = [(factor, value) for factor, value in factors if not has_momentum(value)]
             factors.append((momenta[0][0], self.scalar_product(momenta[0][1], momenta[1][1])))
         for factor, value in factors:
             try:
@@ -110,22 +144,53 @@ class Evaluator(Arithmetic):
                 raise fault.within(factor) from None
         return total
 
+    def key_product(self, left: Key, right: Key) -> Key:
+        if left and right and left[-1][0] >= ORDERED <= right[-1][0]:
+            return self.tensors.concatenated(left, right)
+        return merged([*left, *right])
+
     def factor(self, factor: Factor) -> Value:
         try:
-            value, power = self.node(factor.base), factor.power
-            if power != 1 and _has_momentum(value):
+            value, power = self.node(base_of(factor)), factor.power
+            if power != 1 and has_momentum(value):
                 if power % 2:
                     raise Fault(f"{_shown(factor.base)} is a momentum; it must be squared or in a scalar product")
                 value, power = self.scalar_product(value, value), power // 2
-            if power < 0 and len(value) > 1:
-                raise Fault(
-                    f"cannot divide by {_shown(factor.base)}: a denominator is a line such as k^2+m^2, "
-                    "a function of the dimension or a single symbol"
-                )
-            value = self.power(value, power)
+            if power != 1 and has_word(value):
+                value = self.tensors.commuting(value, with_ordered=power < 0)
+            if power < 0:
+                value, power = self.inverse(value), -power
+            value = self.repeated(value, power) if has_word(value) else self.power(value, power)
         except Fault as fault:
             raise fault.within(factor) from None
         return {key: -coefficient for key, coefficient in value.items()} if factor.negated else value
+
+    def inverse(self, value: Value) -> Value:
+        """A sum becomes a divisor, once it is free of fractions."""
+        if has_word(value):
+            raise Fault("cannot divide by a matrix, or by a product whose order may matter")
+        if len(value) < 2:
+            return self.opened(self.power(value, -1))
+        lowest = {
+            atom: -power for atom, power in sorted({pair for key in value for pair in key}, reverse=True) if power < 0
+        }
+        if lowest:
+            above = {merged(list(lowest.items())): ONE}
+            below = self.atoms.collapsed(self.opened(self.product(value, above)))
+            return self.product(self.opened(above), self.inverse(below))
+        return self.power(self.atoms.symbol(Divisor(frozenset(value.items()))), -1)
+
+    def opened(self, value: Value) -> Value:
+        """With sums again for the divisors that have come upstairs."""
+        total: Value = {}
+        for key, coefficient in value.items():
+            meanings = [(self.atoms.meanings.get(atom), atom, power) for atom, power in key]
+            sums = {atom: (each, power) for each, atom, power in meanings if isinstance(each, Divisor) and power > 0}
+            term = {tuple([pair for pair in key if pair[0] not in sums]): coefficient}
+            for divisor, power in sums.values():
+                term = self.product(term, self.power(dict(divisor.terms), power))
+            self.add(total, term.items())
+        return total
 
     def node(self, node: Node | Argument) -> Value:
         if isinstance(node, int | Number):
@@ -134,7 +199,9 @@ class Evaluator(Arithmetic):
         if isinstance(node, Name):
             return self.name(node.name)
         if isinstance(node, Sum):
-            return self.atoms.collapsed(self.sum(node))
+            return self.atoms.collapsed(self.tensors.contracted(self.sum(node)))
+        if chain := chain_operands(node):
+            return self.tensors.chain(chain)
         if isinstance(node, Dot):
             return self.scalar_product(self.momentum(node.left), self.momentum(node.right))
         if isinstance(node, Call):
@@ -142,6 +209,8 @@ class Evaluator(Arithmetic):
         raise Fault(f"unexpected {excerpt(node.text)}", node)
 
     def name(self, name: str) -> Value:
+        if name in labels.NAMED:
+            return self.atoms.symbol(*self.lists[labels.NAMED[name]].integral(labels.named_indices(name)))
         if name in self.definitions and name not in self.named:
             self.named[name] = self.node(parse(self.definitions[name]))
         return self.named.get(name) or self.atoms.symbol(name)
@@ -152,86 +221,70 @@ class Evaluator(Arithmetic):
         if call.head in SCALAR_PRODUCTS:
             momenta = [self.momentum(argument) for argument in counted(call, 1, 2)]
             return self.scalar_product(momenta[0], momenta[-1])
-        if vakint.is_tensor(call):
-            return self.tensor(call)
-        found = index_list(call)
-        if found is None or found[0] not in self.family_atoms:
-            raise unknown(call)
-        return self.indexed(*found)
+        if feyncalc.tadpole_line(call):
+            return self.tadpole(call)
+        if tensor := (vakint.link(call) if self.setting.notation == "vakint" else None) or as_tensor(call):
+            return self.tensors.linear(tensor)
+        if self.lists and (kind := index_list(call)) in self.lists:
+            return self.atoms.symbol(*self.lists[kind].integral(indices_of(call)))
+        is_momentum = call.head in self.vectors or (call.head == "k" and self.setting.notation == "vakint")
+        return self.component(call) if is_momentum else self.carried(call)
 
-    def indexed(self, kind: ListKind, indices: tuple[int, ...]) -> Value:
-        family, entries = self.family_atoms[kind]
-        if len(indices) != len(entries):
-            _check_count(kind, family, len(indices))
-        check_power(max(max(indices), -min(indices)))
-        pairs, coefficient, negated = [(INTEGRAL, 1)], ONE, False
-        for (atom, negative, size), index in zip(entries, indices, strict=False):
-            if index:
-                pairs.append((atom, -index))
-                if negative and index & 1:
-                    negated = not negated
-                if size is not ONE:
-                    coefficient = self.times(coefficient, self.power({(): size}, -index)[()])
-        return {merged(pairs): -coefficient if negated else coefficient}
+    def component(self, call: Call) -> Value:
+        if not is_component(call) or call.head not in self.vectors:
+            raise Fault(f"{call.head} is a momentum; a Lorentz index is a name, and a product needs its * or .", call)
+        places = Place(building.name(call.head), Holds.VECTOR), Place(call.arguments[0], Holds.EITHER)
+        return self.tensors.linear(Linear(Kind.LINK, places))
 
-    def atoms_of(self, family: Family) -> list[tuple[int, bool, RationalFunction]]:
-        """Each entry is an atom times a number, which is given as its sign and its size."""
-        metric = family.convention.metric
-        return [
-            (self.atoms.number((*form[:-1], metric * form[-1])), metric * factor < 0, constant(abs(factor)))
-            for _, form, factor, _ in family.lines
-        ]
+    def carried(self, call: Call) -> Value:
+        text = plain_text(call)
+        if text.endswith(")") and (call.head in self.named or call.head in self.definitions) and text not in self.named:
+            raise Fault(f"the function {call.head} is unknown; for a product, put * before the bracket", call)
+        if text in self.named or call.head in SCALARS or call.head in self.setting.commuting:
+            return self.name(text)
+        return self.tensors.tensor(Kind.ORDERED if text.endswith(")") else Kind.MATRIX, (text,))
 
-    def tensor(self, call: Call) -> Value:
-        first, second = map(vakint.index_name, call.arguments)
-        self.has_tensors = True
-        if call.head == "g":
-            return self.atoms.symbol(Tensor(first, second))
-        if self.setting.notation != "vakint":
-            raise Fault("a momentum with a Lorentz index belongs to vakint's notation, with topo(...)", call)
-        return self.atoms.symbol(Tensor(self.setting.convention.momenta.index(vakint.momentum_name(call)), second))
+    def tadpole(self, call: Call) -> Value:
+        """FeynCalc has FAD[{k, m}] = I Pi^2 A0[m^2]."""
+        if not (squared_mass := self.node(call.arguments[0])):
+            return {}
+        if squared_mass != self.atoms.form([*[0] * len(self.atoms.products), 1]):
+            raise Fault(f"A0 takes the squared mass of the lines, {self.setting.convention.squared_mass_text}", call)
+        return self.product(self.node(parse("I/Pi^2")), self.atoms.symbol(_TADPOLE))
 
     def momentum(self, node: Node | Argument) -> Value:
         value = self.node(node)
-        if value and not _has_momentum(value):
-            raise Fault(f"{_shown(node)} is not a loop momentum", None if isinstance(node, int) else node)
+        if value and not has_momentum(value):
+            raise Fault(f"{_shown(node)} is not a momentum", None if isinstance(node, int) else node)
         return value
 
     def scalar_product(self, first: Value, second: Value) -> Value:
-        (left, imaginary), (right, also_imaginary) = self.vector(first), self.vector(second)
-        if imaginary != also_imaginary:
+        left, right = self.vector(first), self.vector(second)
+        if left.imaginary != right.imaginary:
             raise Fault("this scalar product is imaginary")
-        entries = [
-            left[i] * right[j] + left[j] * right[i] if i != j else left[i] * right[i]
-            for i, j in scalar_products(self.loops)
-        ]
-        self.spend(max(abs(entry.numerator) + entry.denominator for entry in entries).bit_length() // 32)
-        return self.atoms.form([*([-entry for entry in entries] if imaginary else entries), 0])
+        self.spend(
+            max([abs(c.numerator) + c.denominator for c in left.components + right.components] or [0]).bit_length()
+            // 16
+        )
+        signed = [-entry for entry in left.components] if left.imaginary else left.components
+        return self.tensors.link(signed, right.components, left.space & right.space)
 
     def vector(self, value: Value) -> _Vector:
-        components, imaginary = [Fraction(0)] * self.loops, set()
+        components, kinds = [Fraction(0)] * len(self.setting.convention.momenta), set()
         for key, coefficient in value.items():
             if not key or key[0][0] >= 0:
                 raise Fault("a momentum is added to something that is not a momentum")
-            unit = len(key) == 2 and key[1][1] == 1 and self.atoms.meanings[key[1][0]] in IMAGINARY_UNITS
-            imaginary.add(unit)
-            if len(key) > 1 + unit or len(imaginary) > 1 or not coefficient.is_constant:
+            space, others = int(Space.ALL), [pair for pair in key[1:] if pair[0] not in _SPACE_OF_MARK]
+            for atom, _ in key[1:]:
+                space &= _SPACE_OF_MARK.get(atom, Space.ALL)
+            unit = len(others) == 1 and others[0][1] == 1 and self.atoms.meanings.get(others[0][0]) in IMAGINARY_UNITS
+            if len(others) > unit or not coefficient.is_constant:
                 raise Fault("a momentum can only be multiplied by a number")
-            components[momentum_atom(key[0][0])] = coefficient.at(0)
-        return _Vector(components, True in imaginary)
-
-
-def _check_count(kind: ListKind, family: Family, count: int) -> None:
-    """A label may leave out its numerators."""
-    full = len(family.lines)
-    least = sum(entry.line is not None for entry in family.lines) if family.origin == "bubbles" else full
-    if count != least:
-        wanted = f"{least} indices, or {full} with numerators" if least < full else f"{full} indices"
-        raise Fault(f"{kind.name or family.name or 'the family'} takes {wanted}, not {count}")
-
-
-def _has_momentum(value: Value) -> bool:
-    return any(key and key[0][0] < 0 for key in value)
+            kinds.add((unit, space))
+            components[momentum_atom(key[0][0])] += coefficient.at(0)
+        if len(kinds) > 1:
+            raise Fault("the momenta in this sum differ in their dimension or by a factor I")
+        return _Vector(components, *(kinds.pop() if kinds else (False, Space.ALL)))
 
 
 def _shown(node: Node | int) -> str:

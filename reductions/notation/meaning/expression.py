@@ -1,97 +1,137 @@
 """One expression to a reading."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Integrand
-from reductions.notation import limits
+from reductions.errors import InputError
 from reductions.notation.convention import Convention
-from reductions.notation.meaning import native
-from reductions.notation.meaning.clues import Clues, clues_of
-from reductions.notation.meaning.evaluation import Evaluator
+from reductions.notation.meaning import carried
+from reductions.notation.meaning.clues import Clues, Mark, Unread, clues_of, of_type
+from reductions.notation.meaning.frames import AtomFault
+from reductions.notation.meaning.interpreter import Interpreter, NoIntegral, Rule
 from reductions.notation.meaning.recognition import Recogniser
-from reductions.notation.meaning.rotation import AtomFault, Rotation
-from reductions.notation.meaning.setting import IMAGINARY_UNITS, Setting
+from reductions.notation.meaning.setting import Setting, in_order
 from reductions.notation.reading import Reading, ReadOptions
 from reductions.notation.syntax.parser import parse
-from reductions.notation.syntax.tree import Call, Factor, Fault, Node, Sum, bare, children
-from reductions.notation.vocabulary.index_lists import as_indexed
+from reductions.notation.syntax.tree import Call, Dot, Fault, Name, Sum, bare, excerpt, operands
+from reductions.notation.vocabulary.index_lists import ListKind, as_indexed
 
+Progress = Callable[[float], None]
+
+_PRODUCTS = dict.fromkeys(("sp", "SPD"), ("{}.{}",)) | {
+    "ScalarProduct": ("{}.{}", "SP[{},{}]"),
+    "SP": ("SP[{},{}]",),
+    "SPE": ("SPE[{},{}]",),
+}
 _REMEMBERED_CLUES = 20_000
 _REMEMBERED_SETTINGS = 2000
 _REMEMBERED_ATOMS = 100_000
 
 
-class Interpreter:
-    """Everything that expressions in one setting share."""
-
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
-        self.evaluator = Evaluator(setting)
-        self.rotation = Rotation(self.evaluator.atoms, setting.convention)
-        self.known_names = {*self.evaluator.named, *self.evaluator.definitions, *IMAGINARY_UNITS}
-        self.marks = range(1 if setting.families or setting.notation == "vakint" else 0, 2)
-        families = {family for _, family in setting.families}
-        self.family = families.pop() if len(families) == 1 and setting.notation not in ("label", "standard") else None
-
-    def integrand(self, tree: Sum, length: int) -> tuple[Integrand, Convention]:
-        try:
-            return self.rotation.integrand(self.evaluator.scalar(tree, length), self.marks)
-        except AtomFault as fault:
-            self.evaluator.budget = limits.MAX_EXPANSION + length
-            raise Fault(fault.cause, self.culprit(tree, fault.atom, set())) from None
-
-    def culprit(self, node: Node | Factor, atom: int, searched: set[Node | Factor]) -> Factor | None:
-        """The first factor that holds the atom, or the first within it that does."""
-        for child in children(node):
-            if child in searched:
-                continue
-            searched.add(child)
-            if not isinstance(child, Factor):
-                if not isinstance(child, Call) and (inner := self.culprit(child, atom, searched)):
-                    return inner
-                continue
-            try:
-                if any(atom == other for key in self.evaluator.factor(child) for other, _ in key):
-                    return self.culprit(child, atom, searched) or child
-            except Fault:
-                return None
-        return None
+class _Recognised(NamedTuple):
+    interpreter: Interpreter
+    symbols: tuple[str, ...]
+    unread: list[Unread]
+    has_functions: bool
+    rules: list[Rule]
+    dialect: str
 
 
 class ExpressionReader:
-    """Remembers what it has worked out, so it is for one thread."""
+    """Remembers what it has worked out, so it is for one thread. `progress` is told how much of a long sum is read."""
 
-    def __init__(self, options: ReadOptions) -> None:
-        self.recogniser = Recogniser(options)
-        self.by_clues: dict[Clues, tuple[Interpreter, tuple[str, ...]]] = {}
+    def __init__(self, options: ReadOptions, progress: Progress | None = None) -> None:
+        self.rules = [rule for texts in options.declared.kinematics for rule in _rules(*texts)]
+        given = {*options.momenta, *options.external, options.mass, options.dimension}
+        external = sorted({name for rule in self.rules for name in rule.momenta} - given)
+        self.recogniser = Recogniser(replace(options, external=(*options.external, *external)))
+        self.progress = progress
+        self.by_clues: dict[Clues, _Recognised] = {}
         self.by_setting: dict[Setting, Interpreter] = {}
 
     def read(self, text: str, line: int | None = None, name: str | None = None) -> Reading:
         """Raises InputError, with a span in `text`."""
-        tree = parse(text)
+        tree = parse(text, self.share(0, 0.5))
         if text == "0":
             return Reading(text, line, "native", Integrand(1, {}), Convention.native(1), name=name)
         try:
             clues = clues_of(tree)
-            interpreter, symbols = self.by_clues.get(clues) or self.recognise(clues)
-            integrand, convention = interpreter.integrand(tree, len(text))
+            found = self.by_clues.get(clues) or self.recognise(clues)
+            integrand, convention = self.interpret(tree, found)
+        except NoIntegral:
+            raise self.recogniser.no_integral(clues).placed(tree) from None
         except Fault as fault:
             raise fault.placed(tree) from None
+        interpreter = found.interpreter
         if len(interpreter.evaluator.atoms.meanings) > _REMEMBERED_ATOMS:
             self.forget()
         family, indexed = interpreter.family, None
+        if family and family.loops != integrand.loops:
+            family = None
         if interpreter.setting.families and isinstance(call := bare(tree), Call):
             indexed = as_indexed(call, family.name if family else "")
-        return Reading(text, line, interpreter.setting.notation, integrand, convention, family, indexed, name, symbols)
+        notation = interpreter.setting.notation
+        return Reading(text, line, notation, integrand, convention, family, indexed, name, found.symbols)
 
-    def recognise(self, clues: Clues) -> tuple[Interpreter, tuple[str, ...]]:
+    def share(self, start: float, size: float) -> Progress | None:
+        progress = self.progress
+        return progress and (lambda fraction: progress(start + size * fraction))
+
+    def interpret(self, tree: Sum, found: _Recognised) -> tuple[Integrand | Amplitude, Convention]:
+        interpreter = found.interpreter
+        arguments = tree, found.unread, found.has_functions, found.rules, found.dialect, self.share(0.5, 0.4)
+        try:
+            return interpreter.read(*arguments)
+        except AtomFault as fault:
+            # A number as the mass shows its size only once the lines are evaluated.
+            if setting := interpreter.with_unit_of(fault.atom):
+                try:
+                    return self.interpreter(setting).read(*arguments)
+                except AtomFault:
+                    fault.cause = "the lines have different masses; each must have the same mass or none"
+            raise interpreter.located(fault, tree) from None
+
+    def recognise(self, clues: Clues) -> _Recognised:
         if len(self.by_clues) > _REMEMBERED_CLUES or len(self.by_setting) > _REMEMBERED_SETTINGS:
             self.forget()
         setting = self.recogniser.setting(clues)
-        if setting not in self.by_setting:
-            self.by_setting[setting] = Interpreter(setting)
-        interpreter = self.by_setting[setting]
-        self.by_clues[clues] = interpreter, tuple(sorted(native.names_in(clues) - interpreter.known_names))
+        rules = [rule for rule in self.rules if rule.momenta <= setting.vectors.keys()]
+        if loops := setting.loops & {name for rule in rules for name in rule.momenta}:
+            raise Fault(f"{min(loops)} is a loop momentum here, and cannot be external or have kinematics", min(loops))
+        widened = clues.union(*[clues_of(rule.value) for rule in rules])
+        interpreter = self.interpreter(self.recogniser.setting(widened) if rules else setting)
+        unread = carried.unread_factors(clues, interpreter.setting)
+        symbols = carried.free_symbols(of_type(str, clues) - interpreter.known_names, unread)
+        has_functions = bool(unread or of_type(ListKind, clues)) and not setting.has_lists
+        dialect = "vakint" if setting.notation == "vakint" else "form"
+        if Mark.FEYNCALC in clues or setting.notation == "feyncalc":
+            dialect = "feyncalc"
+        self.by_clues[clues] = _Recognised(interpreter, symbols, unread, has_functions, rules, dialect)
         return self.by_clues[clues]
+
+    def interpreter(self, setting: Setting) -> Interpreter:
+        if setting not in self.by_setting:
+            self.by_setting[setting] = Interpreter(setting, self.recogniser.options)
+        return self.by_setting[setting]
 
     def forget(self) -> None:
         self.by_clues.clear()
         self.by_setting.clear()
+
+
+def _rules(product: str, value: str) -> list[Rule]:
+    """The products are named as the average names them. FeynCalc's ScalarProduct sets that in 4 dimensions too."""
+    try:
+        left, right = bare(parse(product)), parse(value)
+        clues_of(right)
+    except (InputError, Fault) as error:
+        raise InputError(f"in the value of {excerpt(product)}, {error.cause}") from None
+    head = left.head if isinstance(left, Call) else "sp"
+    ends = left.arguments if isinstance(left, Call) else operands(left) if isinstance(left, Dot) else ()
+    momenta = in_order(name.name for name in map(bare, ends) if isinstance(name, Name))
+    if head not in _PRODUCTS or not 0 < len(momenta) == len(ends) <= 2:
+        raise InputError(f"{excerpt(product)} cannot be given a value; only a product of two external momenta can")
+    return [Rule(frozenset(momenta), name.format(momenta[0], momenta[-1]), right) for name in _PRODUCTS[head]]

@@ -1,6 +1,7 @@
 """Sums of products of numbered atoms with coefficients rational in d, and arithmetic that stops at the limits."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.notation import limits
@@ -14,6 +15,8 @@ Key = tuple[Pair, ...]
 
 Value = dict[Key, RationalFunction]
 """A sum. No coefficient is zero."""
+
+Summand = TypeVar("Summand")
 
 _MAX_HEIGHT = limits.MAX_DIGITS * 10 // 3
 _BITS_PER_PRODUCT = 2048
@@ -63,9 +66,11 @@ class Arithmetic:
         return function
 
     def times(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
-        return right if left is ONE else left if right is ONE else self.checked(left * right)
+        if left is ONE or right is ONE:
+            return right if left is ONE else left
+        return self.checked(left * right)
 
-    def add(self, total: Value, terms: Iterable[tuple[Key, RationalFunction]]) -> None:
+    def add(self, total: dict[Summand, RationalFunction], terms: Iterable[tuple[Summand, RationalFunction]]) -> None:
         for key, coefficient in terms:
             earlier = total.get(key)
             if earlier is None:
@@ -75,12 +80,21 @@ class Arithmetic:
             else:
                 del total[key]
 
+    def key_product(self, left: Key, right: Key) -> Key:
+        return merged([*left, *right])
+
     def product(self, left: Value, right: Value) -> Value:
         self.spend(len(left) * len(right) - max(len(left), len(right)) + (len(left) + len(right)) // 8)
         self.spend((sum(map(len, left)) * len(right) + sum(map(len, right)) * len(left)) // _PAIRS_PER_PRODUCT)
         total: Value = {}
         for key, coefficient in left.items():
-            self.add(total, [(merged([*key, *other]), self.times(coefficient, c)) for other, c in right.items()])
+            self.add(total, [(self.key_product(key, other), self.times(coefficient, c)) for other, c in right.items()])
+        return total
+
+    def repeated(self, value: Value, power: int) -> Value:
+        total: Value = {(): ONE}
+        for _ in range(power):
+            total = self.product(total, value)
         return total
 
     def power(self, value: Value, power: int) -> Value:
@@ -90,10 +104,7 @@ class Arithmetic:
         if not value and power <= 0:
             raise Fault("this divides by zero" if power else "zero to the power 0 has no value")
         if len(value) != 1 or not power:
-            total: Value = {(): ONE}
-            for _ in range(power):
-                total = self.product(total, value)
-            return total
+            return self.repeated(value, power)
         ((key, coefficient),) = value.items()
         for _, earlier in key:
             check_power(earlier * power)

@@ -2,8 +2,8 @@
 
 from reductions.notation.syntax.tree import Argument, Call, Factor, Name, Node, Number, Sum
 
-INTEGRAL_MARK = Name("", "(integral)")
-"""A factor that each complete integral carries. No text can hold this name."""
+INTEGRAL_MARK, FOUR_MARK, EXTRA_MARK = MARKS = tuple(Name("", f"({name})") for name in ("integral", "four", "extra"))
+"""Factors of a complete integral, and of a momentum's parts in 4 and d - 4 dimensions. No text can hold these names."""
 
 
 def node_of(argument: Argument | Node) -> Node:

@@ -1,6 +1,7 @@
 """The characters that people and programs write in place of plain ASCII."""
 
 import re
+import unicodedata
 
 from reductions.notation.syntax.patterns import with_possessive_groups
 
@@ -18,17 +19,33 @@ _PLAIN = str.maketrans(
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 )
 _LOWERED = str.maketrans(_RAISED_DIGITS + "⁻⁺", "0123456789-+")
-_MATHEMATICA_LETTERS = {"Epsilon": "ε", "CurlyEpsilon": "ε", "Mu": "μ", "Xi": "ξ", "ScriptL": "ℓ"}
-_MATHEMATICA_LETTER = re.compile(r"\\\[([A-Za-z]+)\]")
+_GREEK = {unicodedata.name(letter).split()[-1].title(): letter for letter in "αβγδεζηθικλμνξρστυφχψω"}
+_GREEK["Lambda"] = _GREEK.pop("Lamda")
+_NAMED_LETTERS = (
+    _GREEK
+    | {f"Capital{name}": letter.upper() for name, letter in _GREEK.items()}
+    | {f"Script{letter.upper()}": f"script{letter}" for letter in "abcdefghijkmnopqrstuvwxyz"}
+    | {"CurlyEpsilon": "ε", "CurlyPhi": "CurlyPhi", "CurlyTheta": "ϑ", "ScriptL": "ℓ", "Micro": "μ", "HBar": "ħ"}
+    | {"Pi": "Pi", "CapitalPi": "Π", "ImaginaryI": "I", "ExponentialE": "E"}
+)
+_NAMED_OPERATORS = (
+    dict.fromkeys(("Times", "CenterDot", "InvisibleTimes"), "*")
+    | dict.fromkeys(("NonBreakingSpace", "ThinSpace", "VeryThinSpace", "MediumSpace", "InvisibleSpace", "NoBreak"), " ")
+    | {"Divide": "/", "Minus": "-", "Rule": "->"}
+)
+_NAMED_CHARACTER = re.compile(r"\\\[([A-Za-z]+)\]")
 
 SUPERSCRIPT = re.compile(f"[⁻⁺]?[{_RAISED_DIGITS}]{{1,9}}")
 NAME = with_possessive_groups(
-    rf"(?:[A-Za-z][A-Za-z0-9_]*+(?:`|::(?:\{{[\w,]*+\}}::)?))*+(?![\d_])(?:_\{{[0-9]+\}}|[^\W{_RAISED_DIGITS}]|\\\[[A-Za-z]+\])++"
+    rf"[567]_|(?:[A-Za-z][A-Za-z0-9_]*+(?:`|::(?:\{{[\w,]*+\}}::)?))*+(?![\d_])"
+    rf"(?:_\{{[0-9]+\}}|_\?|[^\W{_RAISED_DIGITS}]|\$(?=\w)|\\\[(?:{'|'.join(_NAMED_LETTERS)})\])++"
 )
-"""With Mathematica's contexts and named letters, Symbolica's namespaces and LaTeX's subscripts."""
+"""With Mathematica's contexts and named letters, Symbolica's namespaces, LaTeX's subscripts, and FORM's 5_ and N1_?."""
 
 
 def normalised(text: str) -> str:
+    if "\\[" in text:
+        text = _NAMED_CHARACTER.sub(lambda match: _NAMED_OPERATORS.get(match[1], match[0]).ljust(len(match[0])), text)
     return text if text.isascii() else text.translate(_PLAIN)
 
 
@@ -40,4 +57,4 @@ def plain_name(text: str) -> str:
     if text.isalnum():
         return text
     name = text.rpartition("`")[2].rpartition("::")[2].replace("{", "").replace("}", "")
-    return _MATHEMATICA_LETTER.sub(lambda match: _MATHEMATICA_LETTERS.get(match[1], match[1]), name)
+    return _NAMED_CHARACTER.sub(lambda match: _NAMED_LETTERS[match[1]], name)

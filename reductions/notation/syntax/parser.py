@@ -4,6 +4,7 @@ Long inputs repeat the same few factors, so a factor is recognised by a regular 
 """
 
 import re
+from collections.abc import Callable
 
 from flint import fmpz
 
@@ -11,12 +12,28 @@ from reductions.errors import InputError
 from reductions.notation import limits
 from reductions.notation.syntax.characters import NAME, SUPERSCRIPT, normalised, plain_name, superscript_value
 from reductions.notation.syntax.patterns import with_possessive_groups
-from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, bare, excerpt
+from reductions.notation.syntax.tree import (
+    APPLIED,
+    POWER,
+    Argument,
+    Call,
+    Dot,
+    Factor,
+    Name,
+    Node,
+    Number,
+    Quoted,
+    Sum,
+    alone,
+    excerpt,
+    exponent_value,
+)
 
 _KNOWN_DEPTH = 5
 _KNOWN_LENGTH = 400
 _KNOWN_COUNT = 50_000
 _KNOWN_PRODUCT_LENGTH = 1000
+TERMS_BETWEEN_REPORTS = 2000
 
 
 def bracket_pattern(depth: int, excluded: str) -> str:
@@ -42,14 +59,14 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _known: dict[str, Factor] = {}
 
 
-def parse(text: str) -> Sum:
+def parse(text: str, progress: Callable[[float], None] | None = None) -> Sum:
     """Raises InputError, with a span in `text`."""
     if len(text) > limits.MAX_CHARACTERS:
         raise InputError(f"the text is longer than the limit of {limits.MAX_CHARACTERS:,} characters")
     text = normalised(text)
     if len(text) <= _KNOWN_PRODUCT_LENGTH and (product := _known_product(text)):
         return product
-    parser = _Parser(text)
+    parser = _Parser(text, progress)
     tree = parser.sum(0)
     if parser.next_character():
         raise parser.unexpected()
@@ -68,8 +85,9 @@ def _known_product(text: str) -> Sum | None:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, progress: Callable[[float], None] | None) -> None:
         self.text = text
+        self.progress = progress
         self.position = 0
         self.lists_open = 0
 
@@ -91,17 +109,22 @@ class _Parser:
             return self.error(f"something is missing after '{self.text[last]}'", last)
         if character in ")]}":
             return self.error(f"'{character}' closes nothing, or something is missing before it", self.position)
-        if character == ">" and self.text[self.position - 1 : self.position] == "-":
-            return self.error("a rule or an option cannot stand here", self.position - 1, self.position + 1)
+        if self.text.startswith("->", self.position):
+            return self.error("a rule or an option cannot stand here", self.position, self.position + 2)
+        if self.text.startswith("\\[", self.position) and (end := self.text.find("]", self.position) + 1):
+            return self.error(f"the character {excerpt(self.text[self.position : end])} is unknown", self.position, end)
         if character == "\ufffd":
             return self.error("this character is not UTF-8; save the file as UTF-8", self.position)
         return self.error(f"unexpected {character!r}", self.position)
 
-    def sum(self, depth: int) -> Sum:
-        text, start = self.text, self.position
+    def check_depth(self, depth: int) -> None:
         if depth > limits.MAX_NESTING:
             limit = f"{limits.MAX_NESTING} (those of a function count as {limits.NESTING_OF_A_FUNCTION})"
-            raise self.error(f"brackets are nested deeper than the limit of {limit}", start - 1)
+            raise self.error(f"brackets are nested deeper than the limit of {limit}", self.position - 1)
+
+    def sum(self, depth: int) -> Sum:
+        text, start = self.text, self.position
+        self.check_depth(depth)
         may_recall = depth + _KNOWN_DEPTH * limits.NESTING_OF_A_FUNCTION <= limits.MAX_NESTING
         terms: list[tuple[Factor, ...]] = []
         term: list[Factor] = []
@@ -112,7 +135,7 @@ class _Parser:
             factor = _known.get(text[position:end]) if 0 < end - position <= _KNOWN_LENGTH else None
             if factor is None or (not factor.operator if term else factor.operator in ("*", "/")):
                 self.position = position
-                if term and self.next_character() in ("", ",", ";", ")", "]", "}"):
+                if term and (self.next_character() in ",;)]}" or text.startswith("->", self.position)):
                     break
                 self.position = position
                 factor = self.factor(depth, term[-1] if term else None)
@@ -126,6 +149,8 @@ class _Parser:
                 term = []
                 if len(terms) >= limits.MAX_TERMS:
                     raise self.error(f"the sum has more than the limit of {limits.MAX_TERMS:,} terms", position, end)
+                if self.progress and not len(terms) % TERMS_BETWEEN_REPORTS:
+                    self.progress(position / len(text))
             term.append(factor)
             position = end
         terms.append(tuple(term))
@@ -142,11 +167,17 @@ class _Parser:
         base = self.atom(depth)
         if previous is not None and not operator and not signs:
             self.check_juxtaposition(previous, base, operators[0], operators.end())
-        if dot := _DOT.match(self.text, self.position):
+        length = 1
+        while dot := _DOT.match(self.text, self.position):
+            if (length := length + 1) > limits.MAX_CHAIN:
+                raise self.error(f"this chain is past the limit of {limits.MAX_CHAIN} factors", *dot.span())
             self.position = dot.end()
             right = self.atom(depth)
             base = Dot(self.text[operators.end() : self.position], base, right)
-        power = self.power(depth) * (-1 if operator == "/" else 1)
+        power = self.power(depth)
+        if not isinstance(power, int):
+            base, power = Call(self.text[operators.end() : self.position], POWER, (alone(base), power)), 1
+        power *= -1 if operator == "/" else 1
         text = self.text[start : self.position]
         return Factor(text, operator or ("+" if signs else ""), signs.count("-") % 2 == 1, base, power)
 
@@ -162,8 +193,9 @@ class _Parser:
             cause = f"it is not clear whether {excerpt(base.text)} multiplies or divides; put * or / before it"
             raise self.error(cause, start, self.position)
 
-    def power(self, depth: int) -> int:
+    def power(self, depth: int) -> int | Sum:
         start = self.position
+        power: int | Sum
         if raised := SUPERSCRIPT.match(self.text, start):
             self.position = raised.end()
             power = superscript_value(raised[0])
@@ -172,14 +204,15 @@ class _Parser:
             number = _NUMBER.match(self.text, start)
             if number and (number[2] or not number[1]):
                 raise self.error(f"the power {excerpt(number[0])} is not an integer", *number.span())
-            value = _integer_value(self.atom(depth))
-            if value is None:
-                cause = f"the power {excerpt(self.text[start : self.position])} is not an integer"
-                raise self.error(cause, start, self.position)
-            power = -value if caret[1].count("-") % 2 else value
+            exponent = self.atom(depth)
+            if isinstance(exponent, Call) and not exponent.head and len(inner := exponent.arguments) == 1:
+                exponent = inner[0] if isinstance(inner[0], Sum) else exponent
+            written = self.text[start : self.position]
+            signed = Sum(written, [(Factor(written, "", caret[1].count("-") % 2 == 1, exponent, 1),)])
+            power = signed if (value := exponent_value(signed)) is None else value
         else:
             return 1
-        if abs(power) > limits.MAX_POWER:
+        if isinstance(power, int) and abs(power) > limits.MAX_POWER:
             raise self.error(f"this power is past the limit of {limits.MAX_POWER:,}", start, self.position)
         if again := _POWER.match(self.text, self.position) or SUPERSCRIPT.match(self.text, self.position):
             raise self.error("a power of a power needs brackets", *again.span())
@@ -197,7 +230,14 @@ class _Parser:
                 return Name(match[0], name)
             self.position = opening.end()
             arguments = self.arguments(depth + limits.NESTING_OF_A_FUNCTION)
-            return Call(text[start : self.position], name, arguments)
+            call = Call(text[start : self.position], "" if name == "List" else name, arguments)
+            while text.startswith("][", self.position - 1):
+                self.position += 1
+                depth += limits.NESTING_OF_A_FUNCTION
+                self.check_depth(depth)
+                arguments = self.arguments(depth + limits.NESTING_OF_A_FUNCTION)
+                call = Call(text[start : self.position], APPLIED, (alone(call), *arguments))
+            return call
         if match := _NUMBER.match(text, start):
             self.position = match.end()
             if match[2] or not match[1]:
@@ -222,6 +262,18 @@ class _Parser:
             return Number(text[start : self.position], arguments[0])
         return Sum(text[start : self.position], arguments[0].terms)
 
+    def argument(self, depth: int) -> Sum:
+        start, left = self.position, self.sum(depth)
+        if not self.text.startswith("->", self.position):
+            return left
+        if not self.lists_open:
+            raise self.unexpected()
+        self.position += 2
+        right = self.sum(depth + limits.NESTING_OF_A_FUNCTION)
+        if self.text.startswith("->", self.position):
+            raise self.unexpected()
+        return alone(Call(self.text[start : self.position], "Rule", (left, right)))
+
     def arguments(self, depth: int) -> tuple[Argument, ...]:
         """From just after an opening bracket to just after its partner. Semicolons separate lists."""
         opened = self.position - 1
@@ -235,7 +287,7 @@ class _Parser:
                 groups[-1].extend(map(int, run[0].split(",")))
                 self.position = run.end()
             elif self.next_character():
-                groups[-1].append(self.sum(depth))
+                groups[-1].append(self.argument(depth))
             separator = self.next_character()
             if not separator:
                 raise self.error(f"this '{self.text[opened]}' is never closed", opened)
@@ -248,20 +300,3 @@ class _Parser:
         if len(groups) == 1:
             return tuple(groups[0])
         return tuple(Sum("", [(Factor("", "", False, Call("", "", tuple(group)), 1),)]) for group in groups)
-
-
-def _integer_value(node: Node) -> int | None:
-    """The value of an exponent: an integer, perhaps in braces, or a sum of such."""
-    if isinstance(node, Call) and not node.head and len(node.arguments) == 1:
-        value = bare(node.arguments[0])
-    else:
-        value = bare(node)
-    if not isinstance(value, Sum):
-        return value if isinstance(value, int) else None
-    total = 0
-    for factor, *others in value.terms:
-        part = _integer_value(factor.base)
-        if others or part is None or factor.power != 1:
-            return None
-        total += -part if factor.negated else part
-    return total

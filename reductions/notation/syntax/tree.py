@@ -12,6 +12,9 @@ from dataclasses import dataclass
 from reductions.errors import InputError
 from reductions.notation import limits
 
+POWER, APPLIED = "^", "[]"
+"""The heads of a power whose exponent is no integer, and of f[a][b], whose first argument is f[a]."""
+
 
 @dataclass(slots=True, eq=False)
 class Number:
@@ -60,6 +63,7 @@ class Factor:
     base: Node
     power: int
     clues: frozenset[Hashable] | None = None
+    divisor: Node | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -117,7 +121,7 @@ def children(node: Node | Factor) -> Iterator[Node | Factor]:
 def _offset(node: Node | Factor, wanted: Node | Factor, searched: set[Node | Factor]) -> int | None:
     if node is wanted:
         return 0
-    position = len(node.head) if isinstance(node, Call) else 0
+    position = len(node.head) if isinstance(node, Call) and node.text.startswith(node.head) else 0
     for child in children(node):
         position = max(position, node.text.find(child.text, position))
         if child not in searched:
@@ -126,6 +130,20 @@ def _offset(node: Node | Factor, wanted: Node | Factor, searched: set[Node | Fac
                 return position + inside
         position += len(child.text)
     return None
+
+
+def descendants(node: Node | Factor) -> Iterator[Node | Factor]:
+    """The node and all within it, each once."""
+    seen, waiting = {node}, [node]
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += [child for child in dict.fromkeys(children(node)) if child not in seen]
+        seen.update(children(node))
+
+
+def alone(node: Node) -> Sum:
+    """The node as an argument."""
+    return node if isinstance(node, Sum) else Sum(node.text, [(Factor(node.text, "", False, node, 1),)])
 
 
 def bare(argument: Argument | Node) -> Node | int:
@@ -147,6 +165,15 @@ def items(argument: Argument) -> tuple[Argument, ...] | None:
     return node.arguments if isinstance(node, Call) and not node.head else None
 
 
+def operands(node: Node) -> list[Node]:
+    """Those of a.b.c."""
+    found = []
+    while isinstance(node, Dot):
+        found.append(node.right)
+        node = node.left
+    return [node, *reversed(found)]
+
+
 def counted(call: Call, least: int, most: int | None = None) -> tuple[Argument, ...]:
     if not least <= len(call.arguments) <= (most or least):
         wanted = f"{least} to {most} arguments" if most else f"{least} argument{'s' * (least != 1)}"
@@ -163,6 +190,25 @@ def integer(argument: Argument, what: str) -> int:
     if not isinstance(value, int):
         raise Fault(f"{what} must be an integer, not {excerpt(text_of(argument))}", value)
     return value
+
+
+def exponent_value(exponent: Argument | Node) -> int | None:
+    """An integer, perhaps in braces, or a sum of products of such."""
+    value = bare(exponent)
+    if isinstance(value, Call) and not value.head and len(value.arguments) == 1:
+        value = bare(value.arguments[0])
+    if not isinstance(value, Sum):
+        return value if isinstance(value, int) else None
+    total = 0
+    for term in value.terms:
+        product = 1
+        for factor in term:
+            part = exponent_value(factor.base)
+            if part is None or factor.power != 1 or abs(product) > limits.MAX_POWER:
+                return None
+            product *= -part if factor.negated else part
+        total += product
+    return total
 
 
 def power_in(argument: Argument) -> int:

@@ -1,4 +1,4 @@
-"""FeynCalc's propagators and scalar products, in their external and internal forms."""
+"""FeynCalc's propagators and parameters, in their external and internal forms."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,9 @@ from reductions.notation.convention import MINKOWSKIAN
 from reductions.notation.limits import MAX_NAME_LENGTH
 from reductions.notation.syntax import building
 from reductions.notation.syntax.tree import Argument, Call, Fault, Node, Quoted, bare, counted, items, power_in, text_of
+from reductions.notation.vocabulary.mathematica import unchanged
+
+SCALARS = frozenset({"GaugeXi", "FCGV", "SUNF", "SUND", "SUNTF", "SUNDelta", "SUNFDelta", "SD", "SDF", "SUNTrace"})
 
 
 def _padded(argument: Argument, *defaults: Argument) -> tuple[Argument, ...]:
@@ -63,13 +66,6 @@ def _generic_propagator(call: Call) -> Node:
     return building.product((line, -power_in(_padded(last, 1)[0])))
 
 
-def _momentum(call: Call) -> Node:
-    momentum, *dimension = counted(call, 1, 2)
-    if not dimension or getattr(bare(dimension[0]), "name", None) is None:
-        raise Fault("a loop momentum has a symbolic dimension, as in Momentum[k, D]", call)
-    return building.product((momentum, 1))
-
-
 def _parameter(call: Call) -> Node:
     """SMP["m_e"] is the name m_e."""
     name = bare(counted(call, 1)[0])
@@ -85,11 +81,14 @@ def _subscript(call: Call) -> Node:
     return building.name(stem + index)
 
 
-def _four_dimensional(call: Call) -> Node:
-    raise Fault("SP is a scalar product in four dimensions; that of loop momenta is SPD", call)
+def tadpole_line(call: Call) -> Node | None:
+    """That of A0[m^2], without its momentum."""
+    if call.head != "A0" or len(call.arguments) != 1:
+        return None
+    return building.product((_standard(0, 0, -1, call.arguments[0]), -1))
 
 
-SPELLINGS: dict[str, Callable[[Call], Node | None]] = {
+LINES: dict[str, Callable[[Call], Node | None]] = {
     "FAD": _fad,
     "SFAD": _sfad,
     "GFAD": _gfad,
@@ -98,10 +97,10 @@ SPELLINGS: dict[str, Callable[[Call], Node | None]] = {
     "PD": _propagator,
     "StandardPropagatorDenominator": _standard_propagator,
     "GenericPropagatorDenominator": _generic_propagator,
-    "SPD": lambda call: building.scalar_product(*counted(call, 1, 2)),
-    "Pair": lambda call: building.scalar_product(*counted(call, 2)),
-    "SP": _four_dimensional,
-    "Momentum": _momentum,
+}
+
+SPELLINGS = LINES | {
     "Subscript": _subscript,
     "SMP": _parameter,
+    **dict.fromkeys(("FCI", "FCE", "Contract", "ExpandScalarProduct", "MomentumCombine"), unchanged),
 }

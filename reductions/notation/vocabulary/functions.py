@@ -1,58 +1,25 @@
-"""Functions that stand for something in the native notation."""
+"""The functions of all programs: those that stand for something in the native notation, and the tensors."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Sequence
 
-from reductions.notation.convention import EUCLIDEAN
-from reductions.notation.syntax import building
-from reductions.notation.syntax.tree import Argument, Call, Fault, Name, Node, bare, counted
-from reductions.notation.vocabulary import feyncalc, matad, vakint
+from reductions.notation.syntax.tree import Argument, Call, Dot, Fault, Node, descendants, operands
+from reductions.notation.vocabulary import feyncalc, feyncalc_tensors, form, matad, mathematica, vakint
+from reductions.notation.vocabulary.tensors import Linear
 
 SCALAR_PRODUCTS = frozenset({"sp", "dot", "Dot"})
+SCALARS = mathematica.SCALARS | form.SCALARS | feyncalc.SCALARS
+"""Functions that are carried along unread, and are known to commute with everything."""
 
-_PROPAGATORS = frozenset({"den", "Den", "prop", "Prop"})
-_SQUARE_LIKE = re.compile(r".+2|.+[sS][qQ].*|mm|MM")
-
-
-def needs_sign(call: Call) -> bool:
-    """Whether this is den(momentum, mass), which does not say what its line is."""
-    return call.head in _PROPAGATORS and len(call.arguments) == 2 and not isinstance(call.arguments[0], int)
-
-
-def signed_line(momentum: Argument, mass: Argument, signs: tuple[int, int]) -> Node:
-    """The mass is m, m^2 or a name like m2 or msq, which stands for the square."""
-    name = bare(mass)
-    if isinstance(name, Name) and not _SQUARE_LIKE.fullmatch(name.name):
-        mass = building.product((mass, 2))
-    return building.line(momentum, mass, *signs)
-
-
-def propagator(call: Call, signs: tuple[int, int]) -> Node:
-    return building.product((signed_line(call.arguments[0], call.arguments[1], signs), -1))
-
-
-def _denominator(call: Call) -> Node | None:
-    if needs_sign(call):
-        return propagator(call, (EUCLIDEAN, 1))  # Good for finding the names; the evaluation has the real signs.
-    if call.head == "prop" and len(call.arguments) == 5 and not isinstance(call.arguments[1], int):
-        raise Fault("vakint's prop(...) stands inside topo(...)", call)
-    is_inverse = len(call.arguments) == 1 and call.head.lower() != "prop"
-    return building.product((call.arguments[0], -1)) if is_inverse else None
-
-
-def _ratio(call: Call) -> Node:
-    above, below, *_ = *counted(call, 1, 2), 1
-    return building.product((above, 1), (below, -1))
-
-
-_SPELLINGS: dict[str, Callable[[Call], Node | None]] = {
-    "num": lambda call: building.product((counted(call, 1)[0], 1)),
-    "rat": _ratio,
-    **dict.fromkeys([*_PROPAGATORS, "denom_"], _denominator),
-    **feyncalc.SPELLINGS,
-    **matad.SPELLINGS,
-    **vakint.SPELLINGS,
-}
+_SPELLINGS = (
+    mathematica.SPELLINGS
+    | form.SPELLINGS
+    | feyncalc.SPELLINGS
+    | feyncalc_tensors.SPELLINGS
+    | matad.SPELLINGS
+    | vakint.SPELLINGS
+)
+_WITHIN_MOMENTA = {"Momentum", "Subscript", "Plus", "Times", "Minus", "Subtract", "Rational", "Complex"}
+_TENSORS = form.TENSORS | feyncalc_tensors.TENSORS | vakint.TENSORS
 
 
 def spelled_out(call: Call) -> Node | None:
@@ -62,3 +29,22 @@ def spelled_out(call: Call) -> Node | None:
         except Fault as fault:
             raise fault.within(call) from None
     return call.meaning
+
+
+def chain_operands(node: Node | int) -> Sequence[Argument | Node]:
+    """Those of a product a.b.c of matrices. A scalar product has none."""
+    if not isinstance(node, Dot) and not (isinstance(node, Call) and node.head == "Dot"):
+        return ()
+    found = operands(node) if isinstance(node, Dot) else node.arguments
+    calls = (inner for inner in descendants(node) if isinstance(inner, Call) and inner is not node)
+    is_chain = len(found) > 2 or any(
+        call.head not in _WITHIN_MOMENTA and not vakint.is_numbered(call) for call in calls
+    )
+    return found if is_chain else ()
+
+
+def as_tensor(call: Call) -> Linear | None:
+    try:
+        return _TENSORS[call.head](call) if call.head in _TENSORS else None
+    except Fault as fault:
+        raise fault.within(call) from None

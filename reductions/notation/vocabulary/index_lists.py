@@ -1,9 +1,23 @@
 """The ways of writing an integral as a list of indices."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from reductions.notation.reading import Indexed
-from reductions.notation.syntax.tree import Argument, Call, Fault, Name, Quoted, bare, excerpt, integer, items, text_of
+from reductions.notation.syntax.tree import (
+    APPLIED,
+    POWER,
+    Argument,
+    Call,
+    Fault,
+    Name,
+    Quoted,
+    bare,
+    excerpt,
+    integer,
+    items,
+    text_of,
+)
 
 _ONLY_INTEGERS = {int}
 _COMPLETE_SIZES = (1, 3, 6, 10, 15)
@@ -11,44 +25,53 @@ _COMPLETE_SIZES = (1, 3, 6, 10, 15)
 
 
 class ListKind(NamedTuple):
-    """All of an index list but its indices. Only the standard form U(2,1,1; m,m,0) has `masses`."""
+    """All of an index list but its indices, of which it has `size`. Only U(2,1,1; m,m,0) has `masses`."""
 
     head: str
     name: str
+    size: int = 0
     masses: tuple[str, ...] = ()
 
 
-def index_list(call: Call) -> tuple[ListKind, tuple[int, ...]] | None:
+def index_list(call: Call) -> ListKind | None:
+    """If the call has the shape of one."""
+    found = _split(call)
+    return found and found[0]
+
+
+def indices_of(call: Call) -> tuple[int, ...]:
+    found = _split(call)
+    return tuple([each if type(each) is int else integer(each, "an index") for each in found[1]]) if found else ()
+
+
+@lru_cache(maxsize=16)
+def _split(call: Call) -> tuple[ListKind, tuple[Argument, ...]] | None:
     head, arguments = call.head, call.arguments
+    if head in (POWER, APPLIED):
+        return None
     is_flat_fire = head == "G" and len(arguments) - 1 in _COMPLETE_SIZES and call.text.endswith(")")
     if set(map(type, arguments)) == _ONLY_INTEGERS and not is_flat_fire:
-        return ListKind("", head), arguments  # type: ignore[return-value]
+        return ListKind("", head, len(arguments)), arguments
     if len(arguments) < 2:
         return None
-    lists = [items(argument) for argument in arguments[:2]]
-    if head == "j" or (head in ("G", "GLI") and lists == [None, None]):
-        return ListKind(head, _family_name(arguments[0])), _indices(arguments[1:])
-    if len(arguments) == 2 and lists[1] is not None:
-        if lists[0] is not None:
-            return ListKind("", head, tuple(map(_mass, lists[1])) or ("0",)), _indices(lists[0])
+    first, second = (items(argument) for argument in arguments[:2])
+    has_integers = any(isinstance(bare(argument), int) for argument in first or arguments)
+    if (head == "GLI" or (head in ("j", "G") and has_integers)) and first is second is None:
+        return ListKind(head, _family_name(arguments[0]), len(arguments) - 1), arguments[1:]
+    if len(arguments) == 2 and second is not None:
+        if first is not None and has_integers:
+            return ListKind("", head, len(first), tuple(map(_mass, second)) or ("0",)), first
         if head in ("", "G", "F", "GLI"):
-            return ListKind(head or "G", _family_name(arguments[0])), _indices(lists[1])
-    if head and any(isinstance(argument, int) for argument in arguments):
-        return ListKind("", head), _indices(arguments)
-    return None
+            return ListKind(head or "G", _family_name(arguments[0]), len(second)), second
+    return (ListKind("", head, len(arguments)), arguments) if head and has_integers else None
 
 
 def as_indexed(call: Call, family_name: str) -> Indexed | None:
-    found = index_list(call)
-    if found is None or found[0].masses:
+    kind = index_list(call)
+    if kind is None or kind.masses:
         return None
-    kind, indices = found
     quoted = kind.head == "GLI" and isinstance(bare(call.arguments[0]), Quoted)
-    return Indexed(kind.head, kind.name or family_name, indices, quoted)
-
-
-def _indices(arguments: tuple[Argument, ...]) -> tuple[int, ...]:
-    return tuple([entry if type(entry) is int else integer(entry, "an index") for entry in arguments])
+    return Indexed(kind.head, kind.name or family_name, indices_of(call), quoted)
 
 
 def _family_name(argument: Argument) -> str:

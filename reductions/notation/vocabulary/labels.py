@@ -11,7 +11,7 @@ from reductions.errors import InputError
 from reductions.notation.convention import SIGNS, Convention
 from reductions.notation.family import Family, FamilyLine
 from reductions.notation.syntax.tree import Fault
-from reductions.notation.vocabulary import fmft
+from reductions.notation.vocabulary import fmft, laporta
 from reductions.notation.vocabulary.index_lists import ListKind
 from reductions.notation.writing import form_text
 from reductions.topology.labels import LABEL_PATTERN, topology_by_label
@@ -27,12 +27,23 @@ _STANDARD_LINES: dict[int, tuple[Momentum, ...]] = {
 }
 
 
+NAMED = {name: ListKind("", name) for name in laporta.MASTERS}
+"""Integrals that are written without indices."""
+
+
 def is_built_in(kind: ListKind) -> bool:
-    return bool(kind.masses or LABEL.fullmatch(kind.name))
+    return bool(kind.masses or LABEL.fullmatch(kind.name)) or kind in NAMED.values()
+
+
+def named_indices(name: str) -> tuple[int, ...]:
+    lines, numerators = laporta.MASTERS[name]
+    return (*[power for _, power in lines], *[-power for _, power in numerators])
 
 
 @lru_cache(maxsize=4096)
 def built_in_family(kind: ListKind, mass: str, sign: str | None) -> Family:
+    if monomial := laporta.MASTERS.get(kind.name):
+        return _family(kind.name, [*dict(monomial.lines)], [*dict(monomial.numerators)], mass, sign)
     if not kind.masses:
         try:
             topology = topology_by_label(kind.name)

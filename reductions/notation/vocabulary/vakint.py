@@ -1,4 +1,4 @@
-"""vakint: topo(prop(...)*...), its short names, and numerators with contracted Lorentz indices."""
+"""vakint: topo(prop(...)*...), its short names, and numerators with Lorentz indices."""
 
 import re
 from collections.abc import Callable
@@ -6,7 +6,8 @@ from collections.abc import Callable
 from reductions.notation.convention import MINKOWSKIAN
 from reductions.notation.syntax import building
 from reductions.notation.syntax.parser import parse
-from reductions.notation.syntax.tree import Argument, Call, Fault, Node, bare, counted, integer, power_in, text_of
+from reductions.notation.syntax.tree import Argument, Call, Fault, Node, bare, counted, integer, power_in
+from reductions.notation.vocabulary.tensors import Holds, Kind, Linear, Place
 
 _SHORT_NAMES = {
     "I1L": "k1",
@@ -20,22 +21,30 @@ _SHORT_NAMES = {
 _PINCHES = re.compile(r"_pinch(?:_[0-9]+)+$")
 
 
-def is_tensor(call: Call) -> bool:
-    """k(1,mu), p(1,mu) or g(mu,nu)."""
-    return call.head in ("k", "p", "g") and len(call.arguments) == 2 and call.text.endswith(")")
+def is_numbered(call: Call) -> bool:
+    """Whether this begins like k(1) or p(1,mu)."""
+    is_named = call.head in ("k", "p") and call.text.endswith(")")
+    return is_named and any(isinstance(bare(label), int) for label in call.arguments[:1])
 
 
-def momentum_name(call: Call) -> str:
-    if call.head == "p":
-        raise Fault("this is an external momentum; reduce the tensors first, so that the numerator is a scalar", call)
-    label = integer(call.arguments[0], "the number of a loop momentum")
+def _momentum_name(call: Call) -> Node:
+    label = integer(call.arguments[0], "the number of a momentum")
     if not 0 <= label < 10**9:
-        raise Fault("the number of a loop momentum has up to nine digits and no sign", call)
-    return f"k{label}"
+        raise Fault("the number of a momentum has up to nine digits and no sign", call)
+    return building.name(f"{call.head}{label}")
 
 
-def index_name(index: Argument) -> str:
-    return "".join(text_of(index).split())
+def spelling(name: str) -> str:
+    """p(1) for p1."""
+    return f"p({name[1:]})" if name[0] == "p" and name[1:].isdigit() else name
+
+
+def link(call: Call) -> Linear | None:
+    """k(1,mu), p(1,mu) or g(mu,nu)."""
+    if len(call.arguments) != 2 or not (call.head == "g" or is_numbered(call)):
+        return None
+    first, second = (Place(argument, Holds.INDEX) for argument in call.arguments)
+    return Linear(Kind.LINK, (first if call.head == "g" else Place(_momentum_name(call), Holds.VECTOR), second))
 
 
 def is_pinched(call: Call) -> bool:
@@ -45,7 +54,7 @@ def is_pinched(call: Call) -> bool:
 
 
 def _momentum(call: Call) -> Node | None:
-    return building.name(momentum_name(call)) if len(call.arguments) == 1 and call.text.endswith(")") else None
+    return _momentum_name(call) if len(call.arguments) == 1 and is_numbered(call) else None
 
 
 def _line(momentum: Argument, squared_mass: Argument, power: Argument) -> tuple[Node, int]:
@@ -77,3 +86,6 @@ def _propagators(call: Call) -> list[tuple[Node, int]]:
 
 
 SPELLINGS: dict[str, Callable[[Call], Node | None]] = {"topo": _topology, "k": _momentum, "p": _momentum}
+
+TENSORS: dict[str, Callable[[Call], Linear | None]] = {"k": link, "p": link}
+"""g is left out: it is the metric only beside topo."""

@@ -1,0 +1,70 @@
+"""What is carried along unread must be a mere factor: no function of a loop momentum, and no integral."""
+
+from collections.abc import Collection, Iterable
+
+from reductions.notation.meaning.atoms import Atoms, Word
+from reductions.notation.meaning.clues import Clues, Unread, of_type
+from reductions.notation.meaning.loops import Layout
+from reductions.notation.meaning.setting import EPSILON_NAMES, MOMENTUM_LIKE, Setting, stem
+from reductions.notation.meaning.values import Key, Value
+from reductions.notation.syntax.tree import Fault, excerpt
+from reductions.notation.vocabulary.functions import SCALARS
+
+
+def unread_factors(clues: Clues, setting: Setting) -> list[Unread]:
+    """Without those that the setting gives a meaning."""
+    heads = {*setting.vectors, *(kind.name for kind, _ in setting.families), *"g" * (setting.notation == "vakint")}
+    found = [clue for clue in of_type(Unread, clues) if clue.head not in heads and clue.text != setting.convention.mass]
+    symbols = {*of_type(str, clues), "D", *EPSILON_NAMES}
+    for factor in found:
+        if factor.head in symbols and factor.text.endswith(")") and "," not in factor.text:
+            raise Fault(f"the function {factor.head} is unknown; for a product, put * before the bracket", factor.place)
+    return sorted(found)
+
+
+def free_symbols(names: set[str], factors: list[Unread]) -> tuple[str, ...]:
+    """Those of which the result will show whether they cancel: none that hides in another factor."""
+    whole = {factor.text for factor in factors if factor.head in SCALARS and factor.head != "^"}
+    whole -= {text for text in whole if len(whole) > _MOST_COMPARED or any(text in f.text != text for f in factors)}
+    return tuple(sorted(whole | names.difference(*[factor.names for factor in factors])))
+
+
+_MOST_COMPARED = 100
+
+
+def check_free_of_loops(factors: list[Unread], setting: Setting, layout: Layout, external: Collection[str]) -> None:
+    loops = {*layout.loops, *setting.loops, *dict(setting.definitions)}
+    stems = {stem(name) for name in {*layout.loops, *setting.loops}}
+    for factor in factors:
+        for name in sorted(factor.names.difference(external, layout.external)):
+            may_be_loop = stem(name) in stems or (factor.suspect and MOMENTUM_LIKE.fullmatch(name))
+            if name in loops or (may_be_loop and (setting.routing or not setting.closed)):
+                cause = factor.suspect or f"the function {excerpt(factor.head)} is unknown"
+                held = f"the loop momentum {name}" if name in loops else f"{name}, which is not declared external"
+                raise Fault(f"{cause}, and this factor holds {held}", factor.place)
+
+
+def check_vanishing_terms(value: Value, atoms: Atoms, loops: frozenset[int]) -> None:
+    """A term without some loop momentum is 0, unless a function that only such terms have is the missing integral."""
+    usual, odd = set[str](), dict[str, str]()
+    for key in value:
+        functions = {text.replace("[", "(").partition("(")[0]: text for text in _texts(key, atoms) if text[-1] in ")]"}
+        if loops <= frozenset().union(*[atoms.momenta_in(atom) for atom, _ in key]):
+            usual.update(functions)
+        else:
+            odd |= functions
+    if heads := sorted(odd.keys() - usual - SCALARS - {""}):
+        raise Fault(
+            f"{excerpt(odd[heads[0]])} stands only in terms that lack a loop momentum and so would be 0; "
+            "if it is an integral, give its family or write it out",
+            heads[0],
+        )
+
+
+def _texts(key: Key, atoms: Atoms) -> Iterable[str]:
+    for atom, _ in key:
+        meaning = atoms.meanings.get(atom)
+        if isinstance(meaning, Word):
+            yield from (parts[0] for parts, _ in meaning.strands if len(parts) == 1 and isinstance(parts[0], str))
+        elif isinstance(meaning, str):
+            yield meaning

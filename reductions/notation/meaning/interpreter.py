@@ -1,0 +1,156 @@
+"""From a tree to an integrand or an amplitude, in one setting."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+from reductions.algebra.amplitude import Amplitude, Polynomial, Term
+from reductions.algebra.integrand import Integrand
+from reductions.notation import limits
+from reductions.notation.convention import Convention
+from reductions.notation.meaning import carried
+from reductions.notation.meaning.clues import Unread
+from reductions.notation.meaning.denominators import base_of
+from reductions.notation.meaning.evaluation import Evaluator
+from reductions.notation.meaning.frames import AtomFault
+from reductions.notation.meaning.loops import Layout, Sorter
+from reductions.notation.meaning.rotation import Rotated, Rotation
+from reductions.notation.meaning.setting import IMAGINARY_UNITS, Setting
+from reductions.notation.reading import ReadOptions
+from reductions.notation.syntax.tree import Call, Factor, Fault, Name, Node, Sum, children, descendants
+from reductions.notation.vocabulary import vakint
+from reductions.notation.vocabulary.functions import spelled_out
+
+
+class Rule(NamedTuple):
+    """A product of external momenta, and its value."""
+
+    momenta: frozenset[str]
+    product: str
+    value: Sum
+
+
+class NoIntegral(Exception):
+    pass
+
+
+class Interpreter:
+    """Everything that expressions in one setting share."""
+
+    def __init__(self, setting: Setting, options: ReadOptions) -> None:
+        self.setting, self.options = setting, options
+        self.evaluator = Evaluator(setting)
+        self.atoms = self.evaluator.atoms
+        self.sorter = Sorter(self.atoms, setting, options.taylor is not None and not options.external)
+        self.rotation = Rotation(self.evaluator)
+        self.known_names = {*self.evaluator.named, *self.evaluator.definitions, *IMAGINARY_UNITS}
+        families = {family for _, family in setting.families}
+        self.family = families.pop() if len(families) == 1 and setting.notation not in ("label", "standard") else None
+
+    def read(
+        self,
+        tree: Sum,
+        unread: list[Unread],
+        has_functions: bool,
+        rules: list[Rule],
+        dialect: str,
+        progress: Callable[[float], None] | None,
+    ) -> tuple[Integrand | Amplitude, Convention]:
+        if not self.setting.convention.momenta and not self.setting.has_lists:
+            raise NoIntegral
+        value = self.evaluator.whole(tree, progress)
+        pairs = next(iter(value)) if len(value) == 1 else dict.fromkeys([pair for key in value for pair in key])
+        layout = self.sorter.layout(value, pairs, lambda: self.written_lines(tree, set()))
+        if not layout.loops and not self.setting.has_lists:
+            raise NoIntegral
+        if unread:
+            carried.check_free_of_loops(unread, self.setting, layout, self.options.external)
+        if has_functions:
+            places = frozenset(map(self.setting.convention.momenta.index, layout.loops))
+            carried.check_vanishing_terms(value, self.atoms, places)
+        rotated = self.rotation.rotated(value, pairs, layout)
+        if layout.external or rotated.divisors or rotated.has_tensors:
+            return self.amplitude(rotated, layout, tree, rules, dialect), rotated.convention
+        return Integrand(len(rotated.convention.momenta), rotated.terms), rotated.convention
+
+    def amplitude(self, rotated: Rotated, layout: Layout, tree: Sum, rules: list[Rule], dialect: str) -> Amplitude:
+        terms = rotated.terms.items()
+        nodes = [node for node in descendants(tree) if isinstance(node, Name | Call)]
+        names = {node.name if isinstance(node, Name) else node.head for node in nodes}
+        names.update(*[self.names_in(rule.value) for rule in rules])
+        return Amplitude(
+            loops=len(rotated.convention.momenta),
+            terms={(term if isinstance(term, Term) else Term(term), scale): value for (term, scale), value in terms},
+            metric=rotated.convention.metric,
+            dialect=dialect,
+            external=layout.external,
+            spellings=tuple(map(vakint.spelling, layout.external)) if dialect == "vakint" else layout.external,
+            divisors=rotated.divisors,
+            kinematics=dict(self.kinematics(rule, rotated.convention.metric) for rule in rules),
+            taylor=self.options.taylor,
+            names=frozenset(names | self.known_names | {*rotated.convention.momenta}),
+        )
+
+    @staticmethod
+    def names_in(tree: Sum) -> set[str]:
+        return {node.name for node in descendants(tree) if isinstance(node, Name)}
+
+    def kinematics(self, rule: Rule, metric: int) -> tuple[str, Polynomial]:
+        names = self.setting.convention.momenta
+        try:
+            right = self.evaluator.tensors.commuting(self.evaluator.whole(rule.value), with_ordered=True)
+            if not self.sorter.named_in(atom for key in right for atom, _ in key).issubset(self.options.external):
+                raise Fault("only external momenta can stand on the right side")
+            return rule.product, self.rotation.frame(metric, Layout((), names)).polynomial(right)
+        except Fault as fault:
+            raise Fault(f"in the value of {rule.product}, {fault.cause}", min(rule.momenta)) from None
+
+    def written_lines(self, node: Node, searched: set[Factor]) -> Iterator[int]:
+        """The atoms that the text divides by, or raises to the power 0."""
+        if isinstance(node, Call) and (meaning := spelled_out(node)):
+            yield from self.written_lines(meaning, searched)
+        for factor in children(node) if isinstance(node, Sum) else ():
+            if isinstance(factor, Factor) and factor not in searched:
+                searched.add(factor)
+                if factor.power > 0:
+                    yield from self.written_lines(factor.base, searched)
+                    continue
+                self.evaluator.allow(len(factor.text))
+                value = self.evaluator.factor(Factor("", "", False, base_of(factor), 2))
+                yield from (atom for key in value if len(value) == 1 for atom, power in key if power > 0)
+
+    def with_unit_of(self, atom: int) -> Setting | None:
+        """The setting in which this line's number is the squared mass, if the lines have no other."""
+        form, setting = self.atoms.form_of(atom), self.setting
+        if setting.convention.mass is not None or setting.routing or not form or not self.atoms.line_momentum(atom):
+            return None
+        unit = Fraction(abs(form[-1]), gcd(*form[:-1]))
+        if any(family.origin != "bubbles" for _, family in setting.families):
+            return None
+        if not 0 < unit.numerator * unit.denominator <= limits.MAX_FAMILY_NUMBER:
+            return None
+        name = str(unit) if unit.denominator == 1 else f"({unit})"
+        return setting._replace(convention=replace(setting.convention, mass=name, mass_squared=True), unit=unit)
+
+    def located(self, fault: AtomFault, tree: Sum) -> Fault:
+        self.evaluator.allow(len(tree.text))
+        return Fault(fault.cause, self.culprit(tree, fault.atom, set()))
+
+    def culprit(self, node: Node | Factor, atom: int, searched: set[Node | Factor]) -> Factor | None:
+        """The first factor that holds the atom, or the first within it that does."""
+        for child in children(node):
+            if child in searched:
+                continue
+            searched.add(child)
+            if not isinstance(child, Factor):
+                if not isinstance(child, Call) and (inner := self.culprit(child, atom, searched)):
+                    return inner
+                continue
+            try:
+                if any(atom == other for key in self.evaluator.factor(child) for other, _ in key):
+                    return self.culprit(child, atom, searched) or child
+            except Fault:
+                return None
+        return None

@@ -1,0 +1,139 @@
+"""Which momenta are integrated over. A wrong guess would most often give zero, so where there is doubt it asks."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import fmpz_mat
+
+from reductions.notation import limits
+from reductions.notation.meaning.atoms import Atoms, Complete
+from reductions.notation.meaning.setting import Setting, listed, stem
+from reductions.notation.meaning.values import Pair, Value
+from reductions.notation.syntax.tree import Fault
+
+_SETTLE = "name the loop momenta with the momenta option, or the external ones with the external option"
+
+
+class Layout(NamedTuple):
+    """The momenta that the value depends on, by their roles."""
+
+    loops: tuple[str, ...]
+    external: tuple[str, ...] = ()
+
+
+class Sorter:
+    """With `expects_external`, an expansion is asked for and no momentum is declared."""
+
+    def __init__(self, atoms: Atoms, setting: Setting, expects_external: bool) -> None:
+        self.atoms, self.setting, self.expects_external = atoms, setting, expects_external
+        self.names = setting.convention.momenta
+        self.known = setting.loops.intersection(self.names)
+        self.open = frozenset(self.names) - self.known - setting.external
+        self.with_own_line = lru_cache(maxsize=4096)(self._with_own_line)
+
+    def layout(self, value: Value, pairs: Collection[Pair], written_lines: Callable[[], Iterable[int]]) -> Layout:
+        """`pairs` are those of the value. Lines that have cancelled in it are among the `written_lines`."""
+        loops = self.known
+        if self.open and self.setting.closed:
+            self.check_closed(pairs)
+        elif self.open:
+            loops = self.loops(value, pairs, written_lines)
+        if len(loops) > limits.MAX_LOOPS and not self.setting.has_lists:
+            cause = f"there are {len(loops)} loop momenta ({listed(loops)}); the limit is {limits.MAX_LOOPS} loops"
+            raise Fault(cause, [name for name in self.names if name in loops][limits.MAX_LOOPS])
+        if len(loops) == len(self.names):
+            return Layout(self.names)
+        external = self.named_in(atom for atom, _ in pairs) - loops
+        return Layout(*[tuple(name for name in self.names if name in group) for group in (loops, external)])
+
+    def named_in(self, atoms: Iterable[int]) -> set[str]:
+        return {self.names[place] for atom in atoms for place in self.atoms.momenta_in(atom)}
+
+    def lines(self, pairs: Iterable[Pair]) -> frozenset[int]:
+        return frozenset([atom for atom, power in pairs if power < 0 and self.atoms.line_momentum(atom)])
+
+    def is_massive(self, line: int) -> bool:
+        return bool((self.atoms.form_of(line) or (0,))[-1])
+
+    def check_closed(self, pairs: Collection[Pair]) -> None:
+        """A notation has fixed the loop momenta, or the user has."""
+        if not self.setting.routing:
+            return
+        doubtful = {name for name in self.open if stem(name) in map(stem, self.known)}
+        for line in filter(self.is_massive, self.lines(pairs)):
+            doubtful |= set() if (names := self.named_in([line])) & self.known else names & self.open
+        if doubtful:
+            name = min(doubtful)
+            raise Fault(f"{name} is no loop momentum of this notation; declare it with the external option", name)
+
+    def loops(
+        self, value: Value, pairs: Collection[Pair], written_lines: Callable[[], Iterable[int]]
+    ) -> frozenset[str]:
+        lines = self.lines(pairs)
+        if self.setting.has_lists:
+            # Beside a complete integral, 1/p.p is a coefficient.
+            free = [key for key in value if not any(isinstance(self.atoms.meanings.get(a), Complete) for a, _ in key)]
+            lines = frozenset(filter(self.is_massive, lines)).union(*map(self.lines, free))
+        elif self.with_own_line(lines) != self.open:
+            lines |= frozenset(filter(self.atoms.line_momentum, written_lines()))
+        loops = self.known | self.with_own_line(lines)
+        if others := self.open - loops:
+            loops |= self.continuing(loops, others)
+            if doubtful := self.named_in(lines) & others - loops:
+                raise _unclear(min(doubtful, key=lambda name: (name[0] in "kl", name)))
+        if not self.setting.has_lists:
+            if len(set(map(stem, loops))) > 1:
+                self.check_unlike(loops, lines, pairs)
+            if len(value) > 1:
+                self.check_sum(loops, value)
+        return loops
+
+    def _with_own_line(self, lines: frozenset[int]) -> frozenset[str]:
+        """The momenta of which a shift can make a line."""
+        places = [place for place, name in enumerate(self.names) if name in self.open]
+        rows = [[momentum[place] for place in places] for line in lines if (momentum := self.atoms.line_momentum(line))]
+        reduced = fmpz_mat(rows).rref()[0].tolist() if rows else []
+        own = [[place for place, entry in zip(places, row, strict=True) if entry] for row in reduced]
+        return frozenset(self.names[row[0]] for row in own if len(row) == 1)
+
+    def continuing(self, loops: frozenset[str], others: frozenset[str]) -> set[str]:
+        """Those that continue the numbering of the loop momenta, as k2 does that of k1."""
+        stems = set(map(stem, loops | self.setting.loops))
+        found = {name for name in others if stem(name) in stems}
+        reached = set(loops)
+        for _ in found:
+            reached |= {name for name in found if not reached.isdisjoint(_neighbours(name))}
+        if doubtful := found if self.setting.has_lists else found - reached:
+            raise _unclear(min(doubtful))
+        return found
+
+    def check_unlike(self, loops: frozenset[str], lines: frozenset[int], pairs: Collection[Pair]) -> None:
+        """For momenta with unlike names, such as k and p."""
+        stems = [stem(name) for name in loops]
+        if self.expects_external:
+            raise Fault(f"each of {listed(loops)} has a line, so none is plainly external; {_SETTLE}")
+        tied = self.named_in(line for line in lines if self.is_massive(line) or len(self.atoms.momenta_in(line)) > 1)
+        above = self.named_in(atom for atom, power in pairs if power > 0)
+        for name in sorted(loops - tied):
+            if stems.count(stem(name)) == 1 and (name in above or name[0] not in "klq"):
+                raise _unclear(name)
+
+    def check_sum(self, loops: frozenset[str], value: Value) -> None:
+        """A term that has lost a loop momentum is zero only beside one that has them all."""
+        if any(self.with_own_line(self.lines(key)) >= loops - self.known for key in value):
+            return
+        if len(set(map(stem, loops))) > 1 or not any(self.named_in(dict(key)) >= loops for key in value):
+            raise Fault(
+                f"no term has lines for all of {listed(loops)}, so each would be 0; give the terms the same loop "
+                "momenta, or name them with the momenta option"
+            )
+
+
+def _neighbours(name: str) -> list[str]:
+    letters = name.rstrip("0123456789")
+    return [f"{letters}{int(name.removeprefix(letters)) + step}" for step in (-1, 1)]
+
+
+def _unclear(name: str) -> Fault:
+    return Fault(f"it is not clear whether {name} is a loop momentum or an external one; {_SETTLE}", name)
