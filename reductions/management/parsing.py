@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 
 def allow_flags_anywhere(parser: ArgumentParser) -> None:
+    if "parse_known_args" in vars(parser):
+        return
     actions = [action for action in parser._actions if isinstance(action, _SubParsersAction)]
     parsers: dict[str, ArgumentParser] = actions[0].choices if actions else {}
     parse = parser.parse_known_args

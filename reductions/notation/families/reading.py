@@ -80,8 +80,7 @@ def families_in(found: list[Finding], options: ReadOptions, lines: Lines) -> tup
             family = _family(defined, options)
         except InputError as error:
             refused.append((defined, error))
-            cause = f"the definition of this family, on its line {lines.located(error).line}: {error.cause}"
-            family = Family(defined.name, "typed", Convention.native(1), (), defined.name)
+            family = unusable(defined.name, lines.located(error))
         earlier = by_name.setdefault(family.name, family)
         if (earlier.lines, earlier.convention) != (family.lines, family.convention):
             cause = f"the family {family.name} is defined twice, in different ways"
@@ -90,6 +89,11 @@ def families_in(found: list[Finding], options: ReadOptions, lines: Lines) -> tup
     if refused and all(not family.lines for family in by_name.values()):
         raise refused[0][1]
     return tuple(by_name.values()), [Skip(defined.place, "a family that cannot be used") for defined, _ in refused]
+
+
+def unusable(name: str, error: InputError) -> Family:
+    """One that is refused where it is used."""
+    return Family(name, "typed", Convention.native(1), (), name, f"the definition of {name} is refused: {error}")
 
 
 def _family(defined: Defined, options: ReadOptions) -> Family:

@@ -12,7 +12,7 @@ from reductions.notation.syntax.patterns import with_possessive_groups
 
 _BANNER = r"[ \t]*+(?:T|Par)?FORM (?:\d|by J\.|version ).*"
 _STATISTICS = r"W?Time = +[\d.]+ sec .*(?:\n.*(?:Terms \w+|Bytes used).*= *\d+.*)*+| +[\d.]+s +\d+>.*"
-_LAST_LINE = r" *+[\d.]+ sec (?:\+ .* )?out of [\d.]+ sec.*"
+_LAST_LINE = r" *+[\d.]+ sec (?:\+ [\d.]+ sec:|out of)(?:[ \d.]|sec|out|of|\n(?= *[\d.so]))*+"
 _FAILURE = r"Program terminating.*|\S+ Line \d+ [-=]{2}> (?!Warning).*"
 _SIGN = with_possessive_groups(rf"^(?:{_BANNER}|{_STATISTICS}|{_LAST_LINE}|{_FAILURE}|~~~\w* .*)$", re.MULTILINE)
 _PART = with_possessive_groups(

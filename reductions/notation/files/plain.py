@@ -138,6 +138,7 @@ class PlainList:
 
     def add(self, piece: Piece, name: str | None = None) -> None:
         self.has_begun = True
+        piece = piece.part(1, 2) if piece.text == "(0)" else piece  # FORM's format for Mathematica
         if name and (match := _NOT_THE_EXPRESSION.search(piece.text)):
             cause = "Print[] shows only how many terms there are; use Print" if match[1] else OTHER_FORMAT
             self.found.append(piece.error(cause, match.span()))

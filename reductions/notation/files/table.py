@@ -74,7 +74,7 @@ def _rows(file: Piece) -> Iterator[_Row]:
     try:
         for cells in reader:
             end = start + sum(len(line) + 1 for line in lines[done : reader.line_num])
-            if "".join(cells).strip("-=: \t\n"):
+            if "".join(cells).strip("-=: \t\n") and not cells[0].startswith("```"):
                 yield _Row(
                     file.part(start, end), [cell.strip() for cell in cells[cells[0] == "#" and delimiter == " " :]]
                 )
@@ -112,7 +112,7 @@ def _is_heading(row: _Row, below: _Row) -> bool:
     known = sum(name in _ROLES for name in names)
     if known > 1 or max(stems.values(), default=0) > 1:
         return True
-    is_as_wide = len(row.cells) == len(below.cells) > 1
+    is_as_wide = len(row.cells) == len(below.cells) > 1 and "=" not in row.piece.text
     return is_as_wide and (len(names) == len(row.cells) or (len(names) == len(row.cells) - 1 and not row.cells[0]))
 
 
