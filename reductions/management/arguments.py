@@ -74,7 +74,9 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     )
     group.add_argument("--sign", choices=SIGNS, help="the form of a line, for input that does not show it")
     group.add_argument("--mass", metavar="NAME", help="the name of the mass, or of its square")
-    group.add_argument("--momenta", metavar="K1,K2", help="the loop momenta; any other momentum is refused")
+    group.add_argument("--momenta", metavar="K1,K2", help="the loop momenta; any other momentum is external")
+    group.add_argument("--external", metavar="P,Q", help="the external momenta")
+    group.add_argument("--taylor", type=int, metavar="N", help="expand up to total degree N in the external momenta")
     group.add_argument("--dimension", metavar="NAME", help="the name of the dimension, if it is not d or D")
     group.add_argument("--epsilon-about", type=int, metavar="D", help="ep in the input means d = D - 2 ep (default 4)")
     group.add_argument("--loops", type=int, metavar="L", help="the number of loops of MATAD input")
@@ -112,9 +114,11 @@ def family_text(name: str) -> str:
     return notation.decode(read_file(name, 4 * limits.MAX_FAMILY_CHARACTERS), 4 * limits.MAX_FAMILY_CHARACTERS)
 
 
-def _simple_options(options: Options) -> saved.PlainOptions:
-    plain = {field: options.get(field) for field in ("sign", "mass", "dimension", "epsilon_about", "loops", "one_sum")}
-    return plain | {"momenta": (options.get("momenta") or "").replace(",", " ").split()}
+def _simple_options(options: Options) -> Options:
+    fields = ("sign", "mass", "dimension", "epsilon_about", "loops", "one_sum", "taylor")
+    plain = {field: options.get(field) for field in fields} | {"kind": options.get("file_kind")}
+    plain |= {field: (options.get(field) or "").replace(",", " ").split() for field in ("momenta", "external")}
+    return {field: value for field, value in plain.items() if value not in (None, "")}
 
 
 def _is_file(name: str) -> bool:
@@ -157,7 +161,7 @@ def _reporting(readings: Iterable[Reading | InputError], bar: ProgressBar) -> It
 
 
 def read_options(options: Options) -> ReadOptions:
-    simple = replace(saved.read_options(_simple_options(options)), kind=options.get("file_kind"))
+    simple = replace(saved.read_options(), **_simple_options(options))
     return replace(simple, families=tuple(family for name in options["family"] for family in _families(name, simple)))
 
 

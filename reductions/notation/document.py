@@ -154,14 +154,16 @@ class _Document:
                 raise entry.piece.error(f"the file sets {field} to {value}, but the option sets it to {given}")
         try:
             options = replace(self.options, **entry.settings) if entry.settings else self.options
+            return _shared_reader(options) if self.single else ExpressionReader(options, self.progress and self.advance)
         except InputError as error:
             raise entry.piece.error(error.cause) from None
-        if not self.single:
-            return ExpressionReader(options)
-        # The last reader of this thread remembers what it has worked out.
-        if getattr(_last_used, "options", None) != options or _last_used.reader.recogniser.borrowed:
-            _last_used.options, _last_used.reader = options, ExpressionReader(options)
-        return _last_used.reader
+
+
+def _shared_reader(options: ReadOptions) -> ExpressionReader:
+    """The last one of this thread, with all that it remembers, if its options are the same."""
+    if getattr(_last_used, "options", None) != options or _last_used.reader.recogniser.borrowed:
+        _last_used.options, _last_used.reader = options, ExpressionReader(options)
+    return _last_used.reader
 
 
 def _not_substituted(piece: Piece, names: set[str]) -> InputError:

@@ -29,6 +29,7 @@ NewDsBasis[vac2, {sp[k1] + msq, sp[k2, k2] + msq, k1 + k2}, {k1, k2}, Directory 
 """
 FEYNCALC = "topo = FCTopology[vac2, {SFAD[{k1, m^2}], FAD[{k2, m}], SFAD[k1 + k2]}, {k1, k2}, {}, {}, {}];\n"
 
+A, B = "1/(k^2+m^2)^2", "1/(k^2+m^2)^3"
 SUNSET = "1/(k1^2+m^2)^2/(k2^2+m^2)/(k1+k2)^2"
 
 
@@ -46,6 +47,19 @@ def outcomes(text, options=None):
         (entry.line, entry.cause if isinstance(entry, InputError) else entry.integrand)
         for entry in read_document(text, options)
     ]
+
+
+def values(text, options=None):
+    return [value for _, value in outcomes(text, options)]
+
+
+def cause(text, options=None):
+    """That of the first refusal."""
+    return next(value for value in values(text, options) if isinstance(value, str))
+
+
+def skipped(text, options=None):
+    return [(each.line, each.text) for reading in read_document(text, options) for each in reading.skipped]
 
 
 def refusal(read, *arguments):

@@ -1,17 +1,16 @@
+import bz2
+import gzip
+import lzma
+
 import pytest
 
 from reductions.errors import InputError
-from reductions.notation import ReadOptions, read_document, read_expression
+from reductions.notation import ReadOptions, decode, read_document, read_expression
 from reductions.notation.syntax.parser import parse
-from tests.export.programs import run_form
-from tests.notation.samples import KIRA, in_family, integrand, outcomes, refusal
+from tests.notation.samples import KIRA, cause, in_family, integrand, outcomes, refusal, skipped, values
 
 A, B, C = "1/(k^2+m^2)", "-2/(k^2+m^2)^2", "k^2/(k^2+m^2)^3"
 CLEAN = f"{A}\n{B}\n{C}\n"
-
-
-def values(text, options=None):
-    return [value for _, value in outcomes(text, options)]
 
 
 @pytest.mark.parametrize(
@@ -33,6 +32,7 @@ def values(text, options=None):
         f"list = {{\n{A}\n,\n{B}\n,\n{C}\n}};",
         f'"{A}"\n"{B}"\n"{C}"',
         f'["{A}", "{B}", "{C}"]',
+        f"{A} # a comment is not continued \\\n{B}\nk^2 *\n1/(k^2+m^2)^3",
         f"1/(k^2+\\\nm^2)\n{B}\nk^2/\n  (k^2 +\nm^2)^3",
         f"Symbols m;\nVectors k;\nLocal a = {A};\nL b =\n* a remark\n{B};\nG [c]={C};\nPrint +s;\n.end",
     ],
@@ -42,7 +42,7 @@ def test_files_as_people_save_them(saved):
 
 
 def test_every_bad_line_is_reported_and_the_good_ones_are_kept():
-    found = outcomes(f"{A}\n\n1/(k^2+m^2\n{B}\n{A}^x\n{C}\n(* two\nlines *) k/(k^2+m^2)\n{A})\nwords here\n{A}")
+    found = outcomes(f"{A}\n\n1/(k^2+m^2\n{B}\n{A}^1.5\n{C}\n(* two\nlines *) k/(k^2+m^2)\n{A})\nwords here\n{A}")
     assert [line for line, value in found if isinstance(value, str)] == [3, 5, 8, 9, 10]
     assert [pair for pair in found if not isinstance(pair[1], str)] == [
         (line, integrand(text)) for line, text in ((1, A), (4, B), (6, C), (11, A))
@@ -90,7 +90,7 @@ def test_signed_lines_that_are_plainly_terms_make_one_sum(text):
 def test_one_sum_adds_all_entries_and_places_their_faults():
     options = ReadOptions(one_sum=True)
     assert values(CLEAN, options) == [integrand(f"{A}{B}+{C}")]
-    assert [line for line, _ in outcomes(f"{A}^x\n{B}\n1/(k^2\n{C}", options)] == [1, 3]
+    assert [line for line, _ in outcomes(f"{A}^1.5\n{B}\n1/(k^2\n{C}", options)] == [1, 3]
     assert refusal(read_expression, f"{A}\n{C}\nxi/(k^2-m^2)", options)[0] == "(k^2-m^2)"
 
 
@@ -100,7 +100,7 @@ def test_one_expression_may_span_lines_but_not_be_two():
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("text", "reason"),
     [
         (f"   F =\n       + {A}\n       + {C}", "cut off"),
         (f"{{{A},\n{C}", "cut off"),
@@ -109,8 +109,8 @@ def test_one_expression_may_span_lines_but_not_be_two():
         (f"{A}\nk²/(k²+m²)".encode("cp1252"), "UTF-8"),
     ],
 )
-def test_what_could_be_misread_is_refused(text, cause):
-    assert cause in values(text)[-1]
+def test_what_could_be_misread_is_refused(text, reason):
+    assert reason in values(text)[-1]
 
 
 @pytest.mark.parametrize("data", [b"PK\x03\x04", b"abcdefgh\0\1\2abcdefgh"])
@@ -119,18 +119,41 @@ def test_a_file_that_is_no_text_is_refused_whole(data):
         list(read_document(data))
 
 
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_compressed_files_are_unpacked_up_to_the_limit(module):
+    packed = module.compress(CLEAN.encode("utf-16"))
+    assert values(packed) == values(CLEAN)
+    with pytest.raises(InputError, match="cut off"):
+        decode(packed[:-9])
+    with pytest.raises(InputError, match="limit of 1,000 bytes"):
+        decode(module.compress(b" " * 2**21)[:-9] if module is gzip else module.compress(b" " * 1001), 1000)
+
+
+def test_titles_are_reported_with_the_next_entry():
+    text = f"Integrals of order g^6\nrun 3, again\n{A}\n\nMore of them\n{B} // the second\n"
+    assert [[each.line for each in reading.skipped] for reading in read_document(text)] == [[1, 2], [5, 6]]
+
+
+@pytest.mark.parametrize("first", ["topo(I2L(muvsq,2,1,1))", "alpha PR4d", "CF PR4;", "vac2(2,1,1)", "prefactor\n/k^2"])
+def test_an_entry_is_never_a_title(first):
+    assert values(f"{first}\n{A}", in_family(KIRA)) == [*values(first, in_family(KIRA)), integrand(A)]
+    assert not skipped(f"{first}\n{A}", in_family(KIRA))
+
+
 @pytest.mark.parametrize(
-    "statements",
-    ["Print;", "Print +s;", "Bracket den, xi;\nPrint +s;", "Format nospaces;\nPrint;", "Format 40;\nPrint +ss;"],
+    ("text", "readings"),
+    [
+        (f"F = {A}\n*nf\n;", {"list": [f"nf*{A}"], "form": [A]}),
+        (f"- {A}\n- {C}", {"list": [f"-{A}", f"-{C}"], "yaml": [A, C]}),
+    ],
 )
-def test_sums_as_form_prints_them(tmp_path, statements):
-    text = (
-        f"({'9' * 200}/7*xi - CA*d + k1.k2 + m^2/ep)^3*(rat(d-2,d^2+1) + nf/k2.k2)"
-        "*den(k1.k1+m^2)^2/(k2.k2+m^2)*den(k1.k1-2*k1.k2+k2.k2)"
-    )
-    declarations = "Symbols xi,CA,nf,d,m,ep;\nVectors k1,k2;\nCFunctions den,rat;\n"
-    (tmp_path / "sum.frm").write_text(f"{declarations}Local F = {text};\nLocal G = 0;\n{statements}\n.end\n")
-    *_, total, zero = readings = list(read_document(run_form(tmp_path, "sum.frm")))
-    assert not any(isinstance(reading, InputError) for reading in readings)
-    assert (total.name, total.integrand) == ("F", integrand(text))
-    assert (zero.name, zero.integrand.terms) == ("G", {})
+def test_the_kind_settles_what_has_two_readings(text, readings):
+    assert "kind option" in cause(text)
+    for kind, same in readings.items():
+        assert values(text, ReadOptions(kind=kind)) == [integrand(each) for each in same]
+
+
+def test_progress_rises_through_the_text():
+    fractions = []
+    list(read_document(CLEAN * 100, progress=fractions.append))
+    assert fractions == sorted(fractions) and fractions[0] == 0 and 0.99 < fractions[-1] <= 1

@@ -13,6 +13,7 @@ from reductions.errors import InputError
 from reductions.notation import EntryError, ReadOptions, read_document, read_expression, read_families
 from reductions.notation.writing import integrand_text
 from tests.notation.samples import FEYNCALC, FIRE, KIRA, LITERED, SUNSET
+from tests.notation.test_damage import FILES
 
 SAMPLES = [
     SUNSET + " + rat(1,ep)*xi*(k1.k2)^2*den(k1.k1+m^2)*Den(k2,m)",
@@ -24,10 +25,23 @@ SAMPLES = [
     FIRE + "#problem 7\n{{7,{1,1,1}}, G[7,{2,1,1}]}",
     LITERED + "IBPReduce[j[vac2,1,1,1]]",
     FEYNCALC + 'GLI["vac2",{1,1,1}]',
+    *FILES.values(),
     "v:\nsign: k2-m2\nk1, m\n{k2, m}\nD3 = 1/(k1-k2)^2",
 ]
 TOKEN = re.compile(r"\w+|.", re.DOTALL)
 TOKENS = sorted({token for sample in SAMPLES for token in TOKEN.findall(sample)} | {"0", "9999", "²", "&", "\t", "'"})
+STATEMENTS = [
+    "S m;\n",
+    "L a=s1m;\n",
+    "a b\n",
+    "\\frac{",
+    "\\int a+",
+    "1,2.0\n",
+    "Get[a]",
+    "    a\n~~~a b\n",
+    "* a\n",
+    "a,",
+]
 OPTIONS = [ReadOptions(), ReadOptions(sign="m2-k2", one_sum=True), ReadOptions(mass="k1", momenta=("k2", "q"), loops=2)]
 
 
@@ -68,7 +82,24 @@ def test_any_text_ends_in_a_result_or_a_clear_error(text):
 
 @pytest.mark.parametrize(
     "unit",
-    ["(", "{", "f[", "(*", "(a+\n", "-a\n", " ", "\\\n", "a=", "a`", '"', "*(a)\n", "(1+a)*", "1/(d+1)+", "a.b."],
+    [
+        "(",
+        "{",
+        "f[",
+        "(*",
+        "(a+\n",
+        "-a\n",
+        " ",
+        "\\\n",
+        "a=",
+        "a`",
+        '"',
+        "*(a)\n",
+        "(1+a)*",
+        "1/(d+1)+",
+        "a.b.",
+        *STATEMENTS,
+    ],
 )
 def test_long_repetitive_text_takes_about_linear_time(unit):
     """A guard against quadratic scans: sixteen times the text may not take a hundred times as long."""

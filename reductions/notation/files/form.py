@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from reductions.notation.files.findings import Entry, Finding
-from reductions.notation.files.pieces import Piece, unclosed, words
+from reductions.notation.files.pieces import Piece, line_before, unclosed, words
 from reductions.notation.files.plain import COMMENT_OR_FACTOR, NAME, PlainList
 from reductions.notation.files.prose import INTEGRAL, is_prose
 from reductions.notation.reading import Declared, ReadOptions
@@ -108,15 +108,13 @@ class FormProgram(PlainList):
 
     def is_comment(self, match: re.Match[str], last: str) -> bool:
         if match[0][0] == "#" and _PREPROCESSOR.match(match[0]):
-            return bool(match.string[max(match.start() - 200, 0) : match.start()].rpartition("\n")[2].strip())
+            return bool(line_before(match.string, match.start()))
         return super().is_comment(match, last)
 
     def may_multiply(self, match: re.Match[str], last: str) -> bool:
         """In a program that runs it is a comment, as FORM takes it."""
         before = match.string[max(match.start() - 200, 0) : match.start()].rstrip().rpartition("\n")[2]
-        if before.lstrip()[:1] in (".", "#") or not super().may_multiply(match, last):
-            return False
-        return not (self.runs and self.skip_comment(match))
+        return super().may_multiply(match, "" if self.runs or before.lstrip()[:1] in (".", "#") else last)
 
     def changes(self, statement: Piece) -> Exception:
         cause = "this may change the expressions, and Bubbles does not run FORM; give what the program prints"
@@ -233,7 +231,7 @@ class FormProgram(PlainList):
         end = self.end_of_line(start)
         line = self.source.part(start, end)
         if keyword == "*":
-            if not self.text[max(start - 200, 0) : start].rstrip(" \t").endswith(";"):
+            if not line_before(self.text, start).endswith(";"):
                 raise line.error("a comment has its * in the first column")
             return self.skip(start, end, "taken for a comment")
         if keyword == "#":

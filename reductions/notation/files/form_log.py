@@ -10,11 +10,13 @@ from reductions.notation.files.plain import NAME, OTHER_FORMAT
 from reductions.notation.files.prose import INTEGRAL
 from reductions.notation.syntax.patterns import with_possessive_groups
 
-_BANNER = r"[ \t]*+(?:T|Par)?FORM (?:\d|by J\.|version ).*"
+_BANNER = r"[ \t]*+(?:T|Par)?FORM (?:\d+\.\d.*(?:\d{4}|bits)|by J\.|version \d).*"
 _STATISTICS = r"W?Time = +[\d.]+ sec .*(?:\n.*(?:Terms \w+|Bytes used).*= *\d+.*)*+| +[\d.]+s +\d+>.*"
 _LAST_LINE = r" *+[\d.]+ sec (?:\+ [\d.]+ sec:|out of)(?:[ \d.]|sec|out|of|\n(?= *[\d.so]))*+"
 _FAILURE = r"Program terminating.*|\S+ Line \d+ [-=]{2}> (?!Warning).*"
-_SIGN = with_possessive_groups(rf"^(?:{_BANNER}|{_STATISTICS}|{_LAST_LINE}|{_FAILURE}|~~~\w* .*)$", re.MULTILINE)
+_SIGN = with_possessive_groups(
+    rf"^(?:{_BANNER}|{_STATISTICS}|{_LAST_LINE}|{_FAILURE}|~~~\w* .*|~~~.*\n+   {NAME} ?=.*)$", re.MULTILINE
+)
 _PART = with_possessive_groups(
     rf"^(?:(?P<banner>{_BANNER})|(?P<statistics>{_STATISTICS}| +(?:Thread|Master|Process) .*)|(?P<end>{_LAST_LINE})"
     rf"|(?P<failure>{_FAILURE})|(?P<message>~~~.*|\S+ Line \d+ --> .*)"

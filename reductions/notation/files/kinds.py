@@ -1,8 +1,10 @@
 """Decides what kind of file a text is, once and from the whole of it."""
 
+from heapq import merge
+
 from reductions.errors import InputError
 from reductions.notation.files import form, form_log, latex, mathematica, table, yaml
-from reductions.notation.files.findings import Finding
+from reductions.notation.files.findings import Defined, Finding
 from reductions.notation.files.pieces import Piece
 from reductions.notation.files.plain import PlainList
 from reductions.notation.reading import ReadOptions
@@ -48,4 +50,11 @@ def findings(text: str, options: ReadOptions, kind: str, single: bool = False) -
     if options.kind not in (None, *KINDS):
         raise InputError(f"the kind of file must be one of {', '.join(KINDS)}")
     reader = (_READERS[kind][1] if kind in KINDS else _Pasted)(Piece(text), options, single)
-    return reader.read(), reader
+    found = reader.read()
+    return list(merge(found, reader.comments, key=_place)) if reader.comments else found, reader
+
+
+def _place(finding: Finding) -> int:
+    if isinstance(finding, InputError):
+        return finding.span[0] if finding.span else 0
+    return (finding.place if isinstance(finding, Defined) else finding.piece).place()

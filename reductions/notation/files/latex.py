@@ -230,12 +230,15 @@ class _Formula:
             raise self.error("it is not clear what this power applies to, or where it ends; use braces")
         return _Atom([*atom.parts, caret, *self.atom().parts])
 
+    def single(self) -> str:
+        """The next character or command: in \\frac12 and k_12, TeX takes the digits one by one."""
+        if len(text := self.take().text) > 1 and text.isalnum() and self.last.kind == "other":
+            self.tokens.append(self.last._replace(text=text[1:]))
+            return text[0]
+        return text
+
     def argument(self) -> list[Piece]:
-        """Of \\frac, where 12 is two arguments."""
-        if (digits := self.peek()).isdecimal() and len(digits) > 1:
-            token = self.tokens.pop()
-            self.tokens += [token._replace(text=digits[1:]), token._replace(text=digits[0])]
-        return self.atom().parts
+        return [self.said(self.single())] if self.peek().isdecimal() else self.atom().parts
 
     def atom(self) -> _Atom:
         previous, (kind, text, match) = self.last.text, self.take()
@@ -266,7 +269,12 @@ class _Formula:
             power = self.power(_Atom([self.said("")])).parts
         if self.peek() == "_":
             self.take()
-            subscript = "".join(part.text for part in self.argument()).replace("*", "").strip("()")
+            marks = [self.single()]
+            while marks[0] == "{" and marks[-1] != "}":
+                marks.append(self.take().text)
+            subscript = "".join(_LETTERS.get(mark[1:], mark) for mark in marks).strip("{}")
+            if marks[0] != "{" and self.peek().isalnum() and self.tokens[-1].match is self.last.match:
+                raise self.error("it is not clear where this subscript ends; use braces")
             if not subscript.isalnum() or (MOMENTUM_LIKE.fullmatch(stem) and not subscript.isdecimal()):
                 raise self.error("a subscript is a number, or letters on a name that is not a momentum")
             name += subscript if subscript.isdecimal() else f"_{subscript}"

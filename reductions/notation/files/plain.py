@@ -5,7 +5,7 @@ from typing import Any
 
 from reductions.errors import InputError
 from reductions.notation.files.findings import Entry, Finding, Settings, Skip
-from reductions.notation.files.pieces import CLOSING, Piece, blank
+from reductions.notation.files.pieces import CLOSING, Piece, blank, line_before
 from reductions.notation.files.prose import is_prose
 from reductions.notation.reading import ReadOptions
 from reductions.notation.syntax.characters import normalised
@@ -60,6 +60,7 @@ class PlainList:
         self.file, self.options, self.single = file, options, single
         self.source, self.text = file, file.text
         self.found: list[Finding] = []
+        self.comments: list[Skip] = []
         self.settings: Settings = {}
         self.has_begun = False
         self.open_lists: list[tuple[str, int]] = []
@@ -100,33 +101,31 @@ class PlainList:
 
     def is_comment(self, match: re.Match[str], last: str) -> bool:
         """`last` is the last character before it that is neither blank nor in a comment."""
-        line, before = match[0], match.string[max(match.start() - 200, 0) : match.start()].rpartition("\n")[2]
+        line, before = match[0], line_before(match.string, match.start())
         if line[0] == "*":
             return not self.may_multiply(match, last)
-        if line[0] == "/" and before.strip():
-            is_comment = before[-1].isspace() and line[2:].lstrip()[:1].isalpha()
+        if line[0] == "/" and before:
+            is_comment = match.string[match.start() - 1].isspace() and line[2:].lstrip()[:1].isalpha()
             return is_comment and self.skip_comment(match)
-        return not (line[0] == '"' or (line[0] == "%" and before.strip()) or match["cell"])
+        return not (line[0] == '"' or (line[0] == "%" and before) or match["cell"])
 
     def may_multiply(self, match: re.Match[str], last: str) -> bool:
         """Whether a line that begins with * could as well be a factor of what stands above it."""
         rest, text = match[0][1:].strip(" ;"), match.string
-        if not (last.isalnum() or last in (")", "]", "²")) or not (rest[:1].isalnum() or rest[:1] == "("):
-            return last.isalnum() | (last == ")") and rest[:1] in "-*" and rest[1:].isdecimal()
-        above = text[max(match.start() - 200, 0) : match.start() - 1].rpartition("\n")[2]
-        following = _NEXT_LINE.match(text, match.end())[2]  # type: ignore[index]
-        is_heading = following not in "+-*/;" and not match[0].rstrip().endswith(";")
-        if rest.isalpha() and match[0][1] != " ":
-            return True
-        if is_prose(rest) and " " in rest:
+        is_factor = rest[:1].isalnum() or rest[:1] == "(" or (rest[:1] in "-*" and rest[1:].isdecimal())
+        if not is_factor or (" " in rest and is_prose(rest)):
             return False
-        if is_heading and (not above.strip() or is_prose(rest) or is_prose(above)):
-            return not self.skip_comment(match)
-        return True
+        if not (last.isalnum() or last in (")", "]", "²")):
+            return not (is_prose(rest) or self.skip_comment(match))
+        above = line_before(text, match.start() - 1)
+        following = _NEXT_LINE.match(text, match.end())[2]  # type: ignore[index]
+        is_word = is_prose(rest) and match[0][1] == " "
+        is_heading = following not in "+-*/;" and ";" not in match[0] and (not above or is_word or is_prose(above))
+        return not (is_heading and self.skip_comment(match))
 
     def skip_comment(self, match: re.Match[str]) -> bool:
-        """For one that looks like part of a formula."""
-        self.found.append(Skip(self.file.part(*match.span()), "taken for a comment"))
+        """Report one that looks like part of a formula."""
+        self.comments.append(Skip(self.file.part(*match.span()), "taken for a comment"))
         return True
 
     def skip(self, start: int, end: int, reason: str) -> int:
@@ -138,7 +137,7 @@ class PlainList:
 
     def add(self, piece: Piece, name: str | None = None) -> None:
         self.has_begun = True
-        piece = piece.part(1, 2) if piece.text == "(0)" else piece  # FORM's format for Mathematica
+        piece = piece.saying("0") if piece.text in ("(0)", "( 0)") else piece  # FORM's format for Mathematica
         if name and (match := _NOT_THE_EXPRESSION.search(piece.text)):
             cause = "Print[] shows only how many terms there are; use Print" if match[1] else OTHER_FORMAT
             self.found.append(piece.error(cause, match.span()))
@@ -181,7 +180,7 @@ class PlainList:
         elif match["row"] and not self.open_lists:
             row = self.source.part(*match.span())
             try:
-                if self.text[max(start - 20, 0) : start].rstrip(" \t").endswith((",", ";")):
+                if line_before(self.text, start).endswith((",", ";")):
                     raise row.error("this row of indices begins with an empty cell, or after something else")
                 self.add(row_of_indices(row))
             except InputError as error:

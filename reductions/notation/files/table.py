@@ -95,7 +95,7 @@ def is_table(text: str) -> bool:
     if not (data := [row for row in rows if row.has_data]):
         return False
     first, above = data[0], rows[: rows.index(data[0])]
-    if above and _is_heading(above[-1], first) and not unclosed(first.piece.text):
+    if above and _is_heading(above[-1], first) and ('"' in first.piece.text or not unclosed(first.piece.text)):
         return not INTEGRAL.search(first.piece.text) or any(mark in above[-1].piece.text for mark in "\t;|,")
     texts = [row.piece.text for row in data]
     if any(map(unclosed, texts)) or any("=" in text for text in texts):
