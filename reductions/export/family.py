@@ -11,7 +11,7 @@ from reductions.answer import Answer
 from reductions.calculation.tableau import Tableau
 from reductions.calculation.vectors import Vector, difficulty, substitute
 from reductions.notation.family import Family
-from reductions.topology.catalogue import terminals
+from reductions.topology.catalogue import covers, terminals
 from reductions.topology.placement import NoGraphError, Placement, place
 from reductions.topology.routing import cycle_lengths, rank
 from reductions.topology.topology import Indices, Integral, Topology
@@ -87,7 +87,7 @@ class FamilyMasters:
         sectors = (sector for size in range(self.family.loops, len(self._lines) + 1) for sector in self._sectors(size))
         placements = (self._placement(tuple(self._lines[number] for number in sector)) for sector in sectors)
         found = {placement.topology for placement in placements if placement}
-        return sorted((t for t in found if t.shape.reducible and not t.is_zero), key=lambda t: t.sort_key)
+        return sorted((t for t in found if covers(t) and not t.is_zero), key=lambda t: t.sort_key)
 
     @cached_property
     def _tableau(self) -> Tableau:

@@ -26,6 +26,7 @@ from reductions.notation.family import Family, FamilyLine
 from reductions.notation.reading import Indexed, Reading, Skipped
 from reductions.storage import encoding
 from reductions.topology.labels import integral_by_label
+from reductions.topology.retired import RETIRED
 
 VERSION = 2
 _REDUCTION_VERSION = 1
@@ -213,11 +214,11 @@ def encode_reduction(reduction: Reduction) -> bytes:
 
 
 def decode_reduction(data: bytes) -> Reduction | None:
-    """None if the version is another or zlib's checksum fails. It is only a copy, which can be made again."""
+    """None if the version is another, the checksum fails or a master is retired: a copy can be made again."""
     try:
         terms = json.loads(zlib.decompress(data[1:])) if data[:1] == bytes([_REDUCTION_VERSION]) else None
     except zlib.error:
         return None
-    if terms is None:
+    if terms is None or any(label in RETIRED for label, _, _ in terms):
         return None
     return {(integral_by_label(label).as_master(), _scale(scale)): _coefficient(value) for label, scale, value in terms}
