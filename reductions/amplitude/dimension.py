@@ -1,5 +1,7 @@
 """Whether an input can be taken in another dimension by shifting its coefficients and its masters alone."""
 
+from collections.abc import Iterable
+
 from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.symbols import names_in
 from reductions.errors import InputError
@@ -28,7 +30,12 @@ def _obstacle(reading: Reading) -> str | None:
             return "the kinematics hold it"
         symbols |= {name for polynomial in sums for scale in polynomial for name, _ in scale.symbols}
         symbols -= integrand.divisors.keys()
-    convention = reading.convention
-    dimensions = {convention.dimension, convention.epsilon, *_USUAL_NAMES}
-    suspect = min((name for name in symbols if not name.isidentifier() and names_in(name) & dimensions), default=None)
-    return suspect and f"the factor {suspect[:60]} depends on it, and is carried along unread"
+    suspects = dimensional_factors(reading, symbols)
+    return f"the factor {suspects[0][:60]} may depend on it, and is carried along unread" if suspects else None
+
+
+def dimensional_factors(reading: Reading, symbols: Iterable[str]) -> list[str]:
+    """Those that are more than a name, and name the dimension."""
+    dimensions = {reading.convention.dimension, reading.convention.epsilon, *_USUAL_NAMES}
+    texts = (text for text in symbols if not text.isidentifier())
+    return sorted(text for text in texts if names_in(text) & dimensions)

@@ -2,12 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import combinations, count
 from typing import NamedTuple
 
 from reductions.algebra.amplitude import Amplitude, End, Link, Slot, Space, Tensor
+from reductions.algebra.integrand import Integrand, Scale
 from reductions.algebra.rational import ONE, ZERO, D, RationalFunction
 from reductions.errors import InputError
+
+TEMPORARY = "#"
+"""Starts the name of an index that the average needs, and that `canonical` replaces."""
 
 _TRACES = {Space.ALL: D, Space.FOUR: RationalFunction(4), Space.EXTRA: D - 4}
 _FEYNCALC_SUFFIXES = {Space.ALL: "D", Space.FOUR: "", Space.EXTRA: "E"}
@@ -87,12 +92,19 @@ def new_indices(amplitude: Amplitude) -> Iterator[str]:
     return (name for number in count(1) if (name := f"mu{number}") not in amplitude.names)
 
 
+def is_new_index(name: str, amplitude: Amplitude) -> bool:
+    return name.startswith("mu") and name[2:].isdecimal() and name not in amplitude.names
+
+
 def canonical(structure: Structure, amplitude: Amplitude) -> Structure:
     """Summed indices are named in the order of their slots, and whatever may be sorted is."""
     factor, links, tensors = structure
     uses = Counter(ends_of(links, sorted(tensors, key=lambda tensor: tensor.antisymmetric)))
     summed = [end for end, times in uses.items() if isinstance(end, str) and times == 2]
-    unused = (name for name in new_indices(amplitude) if uses[name] != 1)
+    if amplitude.dialect == "form":
+        # A name that stands twice in g_ may be a vector that nothing declares.
+        summed = [end for end in summed if end.startswith(TEMPORARY) or end.endswith("_?")]
+    unused = (name for name in new_indices(amplitude) if name in summed or name not in uses)
     names: dict[End, End] = dict(zip(summed, unused, strict=False))
     ordered: list[Tensor] = []
     for tensor in tensors:
@@ -105,9 +117,14 @@ def canonical(structure: Structure, amplitude: Amplitude) -> Structure:
                     factor = -factor
             slots.sort(key=_slot_order)
         ordered += with_slots([tensor], slots)
-    pairs = [(sorted((names.get(end, end) for end in link[:2]), key=_order), link.space) for link in links]
-    pairs.sort(key=lambda pair: (isinstance(pair[0][1], int), _order(pair[0][0]), _order(pair[0][1]), pair[1]))
-    return Structure(factor, tuple(Link(first, second, space) for (first, second), space in pairs), tuple(ordered))
+    renamed = [_in_order(Link(names.get(a, a), names.get(b, b), space)) for a, b, space in links]
+    renamed.sort(key=lambda link: (isinstance(link.second, int), _order(link.first), _order(link.second), link.space))
+    return Structure(factor, tuple(renamed), tuple(ordered))
+
+
+def _in_order(link: Link) -> Link:
+    first, second = sorted(link[:2], key=_order)
+    return Link(first, second, link.space)
 
 
 def _slot_order(slot: Slot) -> tuple[tuple[bool, End], Space]:
@@ -126,6 +143,19 @@ def symbols_of(structure: Structure, amplitude: Amplitude) -> Counter[str]:
     if texts:
         symbols["*".join(texts)] += 1
     return symbols
+
+
+def as_written(amplitude: Amplitude, loop_momenta: tuple[str, ...]) -> Integrand:
+    """For display: an integrand in all the vectors, in which the links and tensors of a term are its last symbol."""
+    spellings = [f"k({name[1:]})" if amplitude.dialect == "vakint" else name for name in loop_momenta]
+    spellings += amplitude.spellings or amplitude.external
+    named = replace(amplitude, loops=0, external=(*loop_momenta, *amplitude.external), spellings=tuple(spellings))
+    terms = {}
+    for ((monomial, links, tensors), scale), coefficient in amplitude.terms.items():
+        texts = [link_text(_in_order(link), named) for link in links]
+        texts += [tensor_text(tensor, named) for tensor in tensors]
+        terms[monomial, Scale(scale.mass_power, (*scale.symbols, ("*".join(texts) or "1", 1)))] = coefficient
+    return Integrand(len(spellings), terms)
 
 
 def _spelling(end: End, amplitude: Amplitude) -> str:

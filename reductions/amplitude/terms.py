@@ -9,7 +9,7 @@ from reductions.algebra.integrand import Monomial
 from reductions.algebra.momenta import Form, Line, loops_of, scalar_products
 from reductions.algebra.rational import RationalFunction
 from reductions.amplitude.kinematics import Kinematics, Symbols
-from reductions.amplitude.structures import contracted, ends_of, slots_of, with_slots
+from reductions.amplitude.structures import TEMPORARY, contracted, ends_of, slots_of, with_slots
 
 Pair = tuple[int, int]
 
@@ -52,7 +52,7 @@ def _framed(
     met: list[tuple[int, tuple[End, Space]]] = []
 
     def new_index(loop: int) -> str:
-        met.append((loop, (index := f"#{len(met)}", Space.ALL)))
+        met.append((loop, (index := f"{TEMPORARY}{len(met)}", Space.ALL)))
         return index
 
     slots = [s._replace(end=new_index(s.end)) if s.end in range(loops) else s for s in slots_of(tensors)]  # type: ignore[arg-type]
