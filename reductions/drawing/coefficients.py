@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpz, fmpz_poly
 
-from reductions.algebra.integrand import Scale
+from reductions.algebra.amplitude import Amplitude
+from reductions.algebra.integrand import Integrand, Scale
 from reductions.algebra.partial_fractions import Factors
 from reductions.algebra.printing import Quotient, factorised_quotient, partial_fraction_quotients
 from reductions.algebra.rational import RationalFunction
@@ -34,10 +35,15 @@ class Names(NamedTuple):
     dimension: str = "d"
     mass: str | None = "m"
     mass_unit: int = 1
+    vectors: tuple[str, ...] = ()
+    dialect: str = "form"
 
     @classmethod
-    def of(cls, convention: Convention) -> Names:
-        return cls(convention.dimension, convention.mass, 2 if convention.mass_squared else 1)
+    def of(cls, convention: Convention, integrand: Integrand | Amplitude | None = None) -> Names:
+        names = cls(convention.dimension, convention.mass, 2 if convention.mass_squared else 1)
+        if isinstance(integrand, Amplitude):
+            return names._replace(vectors=(*convention.momenta, *integrand.external), dialect=integrand.dialect)
+        return names
 
 
 class Typeset(NamedTuple):
@@ -117,7 +123,7 @@ def _sums(parts: Mapping[Scale, Part], terms_of: Callable[[Part], list[Signed]],
 
 
 def _summary(scales: Collection[Scale]) -> Signed:
-    names = sorted({name for scale in scales for name, _ in scale.symbols})
+    names = sorted({name for scale in scales for name, _ in scale.symbols if name.isidentifier()})
     listed = f" in {', '.join(names[:3])}{', …' * (len(names) > 3)}" if names else ""
     return False, [mathml.words(f"[{len(scales)} terms{listed}]")]
 
@@ -188,8 +194,9 @@ def _scale_factors(scale: Scale, names: Names) -> tuple[Run, Run]:
     powers = list(scale.symbols)
     if names.mass and scale.mass_power:
         powers.append((names.mass, scale.mass_power // names.mass_unit))
-    above = mathml.product([[mathml.symbol(name, power)] for name, power in powers if power > 0])
-    return above, mathml.product([[mathml.symbol(name, -power)] for name, power in powers if power < 0])
+    typeset = [(power, [mathml.factor(name, abs(power), names.vectors, names.dialect)]) for name, power in powers]
+    above = mathml.product([run for power, run in typeset if power > 0])
+    return above, mathml.product([run for power, run in typeset if power < 0])
 
 
 def _series_term(power: int, value: Fraction) -> Signed:

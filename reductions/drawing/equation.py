@@ -6,12 +6,15 @@ The markup is joined from strings, not from a template, because pages with hundr
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from html import escape
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Integrand, Master, Monomial, Scale
 from reductions.algebra.momenta import square_root
 from reductions.algebra.rational import RationalFunction
+from reductions.amplitude.structures import as_written
 from reductions.answer import Answer
 from reductions.drawing import coefficients, integrals, mathml
 from reductions.drawing.coefficients import Names, Typeset
@@ -32,7 +35,9 @@ def label_html(label: str) -> str:
 
 
 def given_html(reading: Reading) -> str:
-    """The input in its own convention, drawn; a long sum is only counted."""
+    """The input in its own convention, drawn; a long sum is only counted. An amplitude is no vacuum graph."""
+    if written := _amplitude_html(reading):
+        return written
     if terms := _given_terms(reading):
         return "".join(
             _term_html("given", coefficient, figure_html(monomial, reading.convention))
@@ -44,7 +49,7 @@ def given_html(reading: Reading) -> str:
 
 
 def integrand_html(reading: Reading) -> str:
-    """The input as a formula; nothing for a long sum."""
+    """The input as a formula; nothing for a long sum, or for an amplitude, which is given as a formula."""
     return "".join(
         _term_html("written", coefficient, integrals.integral_formula(monomial, reading.convention))
         for monomial, coefficient in _given_terms(reading)
@@ -66,6 +71,22 @@ def equation_html(answer: Answer, form: str, address_of: Callable[[Master], str]
     return (
         f'<div class="equation answer">{left}<span class="relation">=</span>{right or "<math><mn>0</mn></math>"}</div>'
     )
+
+
+def _amplitude_html(reading: Reading) -> str:
+    amplitude = reading.integrand
+    if not isinstance(amplitude, Amplitude) or len(amplitude.terms) > _MOST_DRAWN_TERMS:
+        return ""
+    names = Names.of(reading.convention, amplitude)
+    convention, terms = replace(reading.convention, momenta=names.vectors), list[str]()
+    for (monomial, scale), function in as_written(amplitude, reading.convention.momenta).terms.items():
+        sign, shown = _as_typed(monomial, convention)
+        *symbols, (structure, _) = scale.symbols
+        parts = {Scale(scale.mass_power, tuple(symbols)): function * sign}
+        tensor = None if structure == "1" else mathml.factor(structure, 1, names.vectors, names.dialect)
+        formula = integrals.integral_formula(shown, convention, tensor)
+        terms.append(_term_html("given", coefficients.factorised(parts, names, first=not terms), formula))
+    return "".join(terms)
 
 
 def _given_terms(reading: Reading) -> list[tuple[Monomial, Typeset]]:
@@ -93,7 +114,7 @@ def _as_typed(monomial: Monomial, convention: Convention) -> tuple[int, Monomial
 
 
 def _master_coefficients(answer: Answer, form: str) -> dict[Master, Typeset]:
-    names = Names.of(answer.reading.convention)
+    names = Names.of(answer.reading.convention, answer.reading.integrand)
     if form == "series":
         expanded = enumerate(answer.expanded())
         return {term.master: coefficients.series(term.parts, names, first=not number) for number, term in expanded}

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from html import escape
 from typing import NamedTuple
+
+from reductions.amplitude.typesetting import BAR, SLASH, Typesetter
+from reductions.notation.syntax.parser import parse
 
 _PHONE_WIDTH = 26
 _DIGITS_PER_PIECE = 16
@@ -93,6 +96,45 @@ def symbol(name: str, power: int = 1) -> Piece:
     return Piece(f"<msubsup>{base.markup}{script}{_exponent(power)}</msubsup>", width)
 
 
+class _Typesetter(Typesetter):
+    def name(self, name: str) -> str:
+        return symbol(name).markup
+
+    def number(self, digits: str) -> str:
+        return f"<mn>{digits}</mn>"
+
+    def sign(self, sign: str) -> str:
+        if sign in " .":
+            return (THIN_SPACE if sign == " " else DOT).markup
+        return f'<mo stretchy="false">{sign.replace("-", "−")}</mo>' if sign != "/" else "<mi>/</mi>"
+
+    def row(self, parts: Sequence[str]) -> str:
+        return f"<mrow>{''.join(parts)}</mrow>"
+
+    def raised(self, base: str, script: str) -> str:
+        return f"<msup>{base}{script}</msup>"
+
+    def accented(self, base: str, accent: str) -> str:
+        if accent == SLASH:
+            # MathML Core has no element that strikes out.
+            return f'<mrow><mpadded width="0"><mi>/</mi></mpadded>{base}</mrow>'
+        return f'<mover accent="true">{base}<mo stretchy="false">{"¯" if accent == BAR else "^"}</mo></mover>'
+
+    def root(self, radicand: str) -> str:
+        return f"<msqrt>{radicand}</msqrt>"
+
+
+@lru_cache(maxsize=4096)
+def factor(text: str, power: int = 1, vectors: tuple[str, ...] = (), dialect: str = "form") -> Piece:
+    """A symbol that may be more than a name: a product of momenta, a divisor, a tensor or a carried factor."""
+    if text.isidentifier():
+        return symbol(text, power)
+    typesetter = _Typesetter(vectors, dialect)
+    markup, is_closed = typesetter.factor(text)
+    markup = markup if is_closed or power == 1 else typesetter.bracketed(markup)
+    return raised(Piece(markup, len(re.sub("<[^>]*>", "", markup))), power)
+
+
 def raised(base: Piece, power: int) -> Piece:
     if power == 1:
         return base
@@ -138,6 +180,8 @@ def fraction(top: Run, bottom: Run) -> Run:
 
 def expression(text: str) -> Run:
     """A momentum, line or numerator as Bubbles writes it, such as (k1-k2)^2+m^2 or 2*k1.k2."""
+    if "[" in text or "/" in text or re.search(r"\w\(", text):
+        return [Piece(markup := _Typesetter().node(parse(text)), len(re.sub("<[^>]*>", "", markup)))]
     terms: list[list[Piece]] = [[]]
     previous = "("
     for token, exponent in _TOKEN.findall(text):

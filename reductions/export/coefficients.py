@@ -72,6 +72,9 @@ class Coefficients:
     def number(self, value: Fraction, powers: Powers) -> str:
         return self.quotient(Quotient(fmpz(value.numerator), (), fmpz(value.denominator), ()), "", powers)
 
+    def epsilon(self, name: str) -> str:
+        return name
+
     def order_term(self, epsilon: str, power: int) -> str:
         return f"O({power_text(epsilon, power)})"
 
@@ -106,7 +109,7 @@ class Coefficients:
         epsilon = self.document.epsilon(convention, expansion.about)
         summands = []
         for scale, power, value in term.series(expansion):
-            powers = [*([(epsilon, power)] if power else []), *self.document.powers(scale, convention)]
+            powers = [*([(self.epsilon(epsilon), power)] if power else []), *self.document.powers(scale, convention)]
             summands.append(self.number(value, powers))
         return [*summands, self.order_term(epsilon, expansion.order + 1)]
 

@@ -11,8 +11,10 @@ from reductions.algebra.printing import Powers, polynomial_text
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.algebra.series import expand, leading_power, pole_order
 from reductions.algebra.symbols import as_base, at_mass, number_in
+from reductions.amplitude.dimension import dimensional_factors
 from reductions.amplitude.kinematics import named_powers
 from reductions.answer import Answer, AnswerOptions, Expansion
+from reductions.export.factors import FactorWriter
 from reductions.export.masters import MasterList, WrittenMaster
 from reductions.export.names import Names, Role
 from reductions.export.options import ExportOptions
@@ -50,15 +52,18 @@ class Term(NamedTuple):
 
 
 class Document:
-    """A language overrides how a symbol is written that is more than a name."""
+    """Without `factors`, a symbol that is more than a name is written as it is."""
 
     puts_in_numerical_mass = True
 
-    def __init__(self, options: ExportOptions, names: Names, masters: MasterList) -> None:
+    def __init__(
+        self, options: ExportOptions, names: Names, masters: MasterList, factors: FactorWriter | None = None
+    ) -> None:
         self.options = options
         self.names = names
         self.masters = masters
         self.conventions: dict[tuple[str, Convention], None] = {}
+        self.factors = factors
         self.answer: Answer
         """The one whose terms were asked for last."""
         self.answer_options: AnswerOptions | None = None
@@ -66,6 +71,8 @@ class Document:
     def terms(self, answer: Answer) -> list[Term]:
         reading = answer.reading
         self.answer, self.answer_options = answer, answer.options
+        if self.factors:
+            self.factors.prepare(reading)
         if len(self.conventions) < _MOST_CONVENTIONS:
             self.conventions[reading.notation, reading.convention] = None
         answer = self.masters.rewritten(answer)
@@ -96,7 +103,7 @@ class Document:
 
     def factor(self, text: str) -> str:
         """A product `p.q`, a divisor, a tensor structure or a factor that was carried along."""
-        return text
+        return self.factors.text(text) if self.factors else text
 
     def epsilon(self, convention: Convention, about: int) -> str:
         return self.names(convention.epsilon or "ep", Role.EPSILON, about)
@@ -132,6 +139,8 @@ class Document:
             epsilon = self.epsilon(answer.reading.convention, expansion.about)
             needs = ", ".join(f"{term.master.text} to {epsilon}^{term.needed_order(expansion)}" for term in terms)
             remarks.append(f"For the result to {epsilon}^{expansion.order} you need {needs}.")
+            if unexpanded := dimensional_factors(answer.reading, answer.symbols):
+                remarks.append(f"Not expanded, though they may depend on {epsilon}: {', '.join(unexpanded[:10])}.")
         return remarks
 
     def settings(self) -> Iterator[str]:

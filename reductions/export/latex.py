@@ -1,9 +1,11 @@
 """A LaTeX document. Each equation is running mathematics, so that TeX can break a long one across lines."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.printing import (
     Powers,
     Quotient,
@@ -14,6 +16,8 @@ from reductions.algebra.printing import (
     quotient_latex,
 )
 from reductions.algebra.rational import RationalFunction
+from reductions.amplitude.structures import as_written
+from reductions.amplitude.typesetting import SLASH, Typesetter
 from reductions.answer import Answer
 from reductions.errors import InputError
 from reductions.export.coefficients import Coefficients, signed_lines
@@ -23,11 +27,14 @@ from reductions.export.left_sides import Translator, needs_a_name, own_variant, 
 from reductions.export.masters import MasterList, own_index_list
 from reductions.export.names import Names, Role, in_ascii
 from reductions.export.options import ExportOptions, Result
+from reductions.notation.convention import Convention
 from reductions.notation.reading import Indexed, Reading
 from reductions.notation.syntax.parser import parse
-from reductions.notation.syntax.tree import Call, Dot, Factor, Quoted, bare
+from reductions.notation.syntax.tree import APPLIED, POWER, Call, Dot, Factor, Node, Quoted, bare, operands
+from reductions.notation.writing import integrand_text
 
 _WIDEST_FRACTION = 130
+_MOST_WRITTEN_TERMS = 8
 _GREEK = {
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu", "nu", "xi"),
     *("pi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega"),
@@ -85,7 +92,7 @@ class _Coefficients(Coefficients):
         return [self.quotient(quotient, variable, powers) for quotient in partial_fraction_quotients(function)]
 
     def quotient(self, quotient: Quotient, variable: str, powers: Powers) -> str:
-        variable, powers = symbol(variable), [(symbol(name), power) for name, power in powers]
+        variable = symbol(variable)
         text = quotient_latex(quotient, variable, powers)
         if len(text) <= _WIDEST_FRACTION or r"\frac" not in text:
             return text
@@ -95,6 +102,9 @@ class _Coefficients(Coefficients):
         )
         factors = "".join(rf"\,{power_latex(name, power)}" for name, power in powers)
         return rf"{above}{factors}\,\big/\,\bigl[{below}\bigr]".replace(r"\,", r"\,\allowbreak ")
+
+    def epsilon(self, name: str) -> str:
+        return symbol(name)
 
     def order_term(self, epsilon: str, power: int) -> str:
         return f"O({power_latex(symbol(epsilon), power)})"
@@ -108,7 +118,37 @@ class _Coefficients(Coefficients):
         )
 
 
+class _Typesetter(Typesetter):
+    def name(self, name: str) -> str:
+        return symbol(name)
+
+    def number(self, digits: str) -> str:
+        return digits
+
+    def sign(self, sign: str) -> str:
+        return {" ": r"\,", ".": r"\cdot ", "{": r"\{", "}": r"\}"}.get(sign, sign)
+
+    def row(self, parts: Sequence[str]) -> str:
+        return "".join(parts)
+
+    def raised(self, base: str, script: str) -> str:
+        return f"{{{base}}}^{{{script}}}"
+
+    def accented(self, base: str, accent: str) -> str:
+        return rf"{{\not\!{base}}}" if accent == SLASH else rf"{{\{accent}{{{base}}}}}"
+
+    def root(self, radicand: str) -> str:
+        return rf"\sqrt{{{radicand}}}"
+
+
 class _Translator(Translator):
+    typesetter = _Typesetter()
+    has_only_factors = False
+    """Whether every function is a tensor or is carried along, as in an integrand that Bubbles has written."""
+
+    def carried(self, node: Node) -> str:
+        return self.typesetter.enclosed(node, under_power=True)
+
     def name(self, name: str) -> str:
         return symbol(name)
 
@@ -124,9 +164,13 @@ class _Translator(Translator):
         return rf"\frac{{{above}}}{{{below}}}" if below else above
 
     def dot(self, node: Dot) -> str:
+        if self.has_only_factors and isinstance(operands(node)[0], Call):
+            return self.typesetter.node(node)
         return rf"{self.atom(node.left)}\cdot {self.atom(node.right)}"
 
     def call(self, node: Call) -> str:
+        if self.has_only_factors or node.head in (POWER, APPLIED):
+            return f"{{{self.typesetter.node(node)}}}"
         arguments = ",".join(map(self.sum, node.arguments))
         return f"{symbol(node.head)}({arguments})" if node.head else rf"\{{{arguments}\}}"
 
@@ -140,6 +184,16 @@ class LatexDocument(Document):
         super().__init__(options, names, MasterList(partial(_indexed, names), options.masters != "labels"))
         self._coefficients, self._translator = _Coefficients(self), _Translator(self)
 
+    def symbol(self, name: str, power: int) -> str:
+        if name.isidentifier():
+            return symbol(self.names(name, Role.SYMBOL))
+        amplitude = self.answer.reading.integrand
+        typesetter = (
+            _Typesetter(amplitude.external, amplitude.dialect) if isinstance(amplitude, Amplitude) else _Typesetter()
+        )
+        text, is_closed = typesetter.factor(name)
+        return text if is_closed or power == 1 else typesetter.bracketed(text)
+
     def equation(self, answer: Answer, terms: list[Term], position: int = 1) -> str:
         right = signed_lines(self._coefficients.products(answer, terms), "").strip().removeprefix("+ ")
         left = self._left_side(answer.reading, position)
@@ -147,14 +201,25 @@ class LatexDocument(Document):
         return f"{left} =\n{right}"
 
     def _left_side(self, reading: Reading, position: int) -> str:
-        if needs_a_name(reading):
+        amplitude = reading.integrand if isinstance(reading.integrand, Amplitude) else None
+        if needs_a_name(reading) or (amplitude and len(amplitude.terms) > _MOST_WRITTEN_TERMS):
             return symbol(result_name(self, reading, position))
+        if amplitude:
+            return self._amplitude(amplitude, reading.convention)
         if indexed := own_index_list(reading):
             return _typeset_indexed(_indexed(self.names, indexed, own_variant(self, reading)))
         text = self._translator.translate(reading, as_integrand=reading.notation in ("feyncalc", "vakint"))
         if reading.family or is_master_name(reading):
             return text
         return rf"\int {text}" if len(parse(reading.source).terms) == 1 else rf"\int\Bigl({text}\Bigr)"
+
+    def _amplitude(self, amplitude: Amplitude, convention: Convention) -> str:
+        vectors = (*convention.momenta, *amplitude.external)
+        translator = _Translator(self)
+        translator.typesetter, translator.has_only_factors = _Typesetter(vectors, amplitude.dialect), True
+        written = integrand_text(as_written(amplitude, convention.momenta), replace(convention, momenta=vectors))
+        text = translator.sum(parse(written))
+        return rf"\int {text}" if len(amplitude.terms) == 1 else rf"\int\Bigl({text}\Bigr)"
 
     def definitions(self) -> Iterator[str]:
         for entry in self.masters.listed.values():

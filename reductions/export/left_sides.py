@@ -4,14 +4,29 @@ from collections.abc import Hashable
 
 from flint import fmpz
 
+from reductions.algebra.amplitude import Amplitude, Term
 from reductions.algebra.integrand import Integrand
 from reductions.algebra.printing import join_terms
 from reductions.export.document import Document
+from reductions.export.factors import carried_texts, tree_of
 from reductions.export.names import Role
 from reductions.notation.meaning.setting import IMAGINARY_UNITS
 from reductions.notation.reading import Reading
 from reductions.notation.syntax.parser import parse
-from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, bare
+from reductions.notation.syntax.tree import (
+    POWER,
+    Argument,
+    Call,
+    Dot,
+    Factor,
+    Name,
+    Node,
+    Number,
+    Quoted,
+    Sum,
+    bare,
+    descendants,
+)
 from reductions.notation.writing import integrand_text
 
 MAX_LENGTH = 3000
@@ -29,9 +44,8 @@ def needs_a_name(reading: Reading) -> bool:
     """Whether the input cannot be a pattern. One without any line, such as k^2 or 1, would match everywhere."""
     if reading.name is not None or len(reading.source) > MAX_LENGTH:
         return True
-    if not isinstance(reading.integrand, Integrand):
-        return True
-    return not reading.indexed and not any(monomial.lines for monomial, _ in reading.integrand.terms)
+    monomials = (term.monomial if isinstance(term, Term) else term for term, _ in reading.integrand.terms)
+    return not reading.indexed and not any(monomial.lines for monomial in monomials)
 
 
 def result_name(document: Document, reading: Reading, position: int) -> str:
@@ -52,11 +66,16 @@ class Translator:
         self.coefficient_functions: set[str] = set()
         self.roles: dict[str, Role] = {}
         self._epsilon_about = 4
+        self._carried: set[str] = set()
         self._setting: Hashable = None
         self._known: dict[Factor, tuple[str, int]] = {}
 
     def translate(self, reading: Reading, as_integrand: bool = False) -> str:
         setting = reading.notation, reading.convention, reading.symbols
+        if self.document.factors:
+            self.document.factors.prepare(reading)
+        if isinstance(reading.integrand, Amplitude):
+            self._setting = None  # Its names have more roles than the setting tells.
         if setting != self._setting or len(self._known) > _MOST_KNOWN:
             self._setting = setting
             self._known.clear()
@@ -73,6 +92,19 @@ class Translator:
         self.roles |= dict.fromkeys([*reading.symbols, *IMAGINARY_UNITS, convention.mass or ""], Role.SYMBOL)
         self.roles |= {convention.dimension: Role.DIMENSION, convention.epsilon or "": Role.EPSILON}
         self._epsilon_about = convention.epsilon_about
+        trees = [tree_of(text) for text in carried_texts(reading)]
+        bases = [bare(factor.base) for tree in trees for term in tree.terms for factor in term]
+        self._carried = {POWER, *(base.head for base in bases if isinstance(base, Call))}
+
+    def _is_carried(self, node: Node) -> bool:
+        """Whether it is a factor in front of the integral, which a rule must not take for a part of it."""
+        if not isinstance(node, Call) or node.head not in self._carried:
+            return False
+        return not any(self.is_momentum(inner) for inner in descendants(node) if isinstance(inner, Name))
+
+    def carried(self, node: Node) -> str:
+        assert self.document.factors
+        return self.document.factors.enclosed(node)
 
     def is_momentum(self, node: Node) -> bool:
         return isinstance(node, Name) and self.roles.get(node.name) is Role.MOMENTUM
@@ -126,6 +158,8 @@ class Translator:
             return self.dot(inner) if isinstance(inner, Dot) else f"({self.sum(node)})"
         if isinstance(node, Dot):
             return self.dot(node)
+        if self._is_carried(node):
+            return self.carried(node)
         return self.call(node) if isinstance(node, Call) else self.quoted(node)
 
     def dot(self, node: Dot) -> str:

@@ -6,7 +6,6 @@ from reductions.answer import Expansion
 from reductions.calculation.bases import FMFT
 from reductions.export.mathematica import spell
 from reductions.export.names import Role
-from tests.export.programs import Mathics
 from tests.export.values import (
     FIRE,
     KIRA,
@@ -22,11 +21,6 @@ from tests.export.values import (
 
 LITERED = "NewDsBasis[vac2, {sp[k1] + msq, sp[k2] + msq, sp[k1 + k2] + msq}, {k1, k2}];\n"
 FEYNCALC = "FCTopology[vac2, {SFAD[{k1, m^2}], SFAD[{k2, m^2}], SFAD[{k1 + k2, m^2}]}, {k1, k2}, {}, {}, {}]\n"
-
-
-@pytest.fixture(scope="module")
-def mathics():
-    return Mathics()
 
 
 def check(mathics, folder, results, expressions, **options):

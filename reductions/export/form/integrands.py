@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+from math import comb, prod
 
 from flint import fmpz
 
@@ -10,11 +12,14 @@ from reductions.export.document import Document
 from reductions.export.form.syntax import INVERSE, OUTSIDE, WILDCARD, WRAPPER, comment, statement
 from reductions.export.left_sides import Translator
 from reductions.export.names import Role
+from reductions.notation.syntax.parser import parse
 from reductions.notation.syntax.tree import Argument, Call, Dot, Factor, Name, Node, Number, Quoted, Sum, items
 
 Vector = dict[str, int]
 
 _NO_MONOMIAL = re.compile(r"[\w)][-+]|\w\(")
+_SUM = re.compile(r"[\w)][-+]")
+_WORDS_OF_A_TERM = 8  # its length, its coefficient, and the heads of its symbols and its dot products
 
 RELEASING = f"id {WRAPPER}({WILDCARD}?) = {WILDCARD};\nid {INVERSE}({WILDCARD}?) = 1/{WILDCARD};\n"
 
@@ -96,6 +101,30 @@ class FormTranslator(Translator):
             for name, entry in vector.items():
                 total[name] = total.get(name, 0) + weight * entry
         return total
+
+
+def pattern_size(pattern: str) -> int:
+    """At least as many words as FORM needs for it, once it has multiplied out the argument of each function."""
+    if not _SUM.search(pattern):
+        return 0
+    count, words = _extent(parse(pattern))
+    return count * (words + _WORDS_OF_A_TERM)
+
+
+@lru_cache(maxsize=4096)
+def _extent(node: Node | Factor | int) -> tuple[int, int]:
+    """Bounds for the number of terms, and for the words of one."""
+    if isinstance(node, Sum):
+        terms = [[*map(_extent, factors)] for factors in node.terms]
+        count = sum(prod(count for count, _ in term) for term in terms)
+        return count, max(sum(words for _, words in term) for term in terms)
+    if isinstance(node, Factor):
+        (count, words), power = _extent(node.base), abs(node.power)
+        repeats = power if isinstance(node.base, Call) else min(power, count)
+        return comb(count + power - 1, power), words * repeats + power // 8
+    if isinstance(node, Call):
+        return 1, 3 + sum(2 + count * (words + _WORDS_OF_A_TERM) for count, words in map(_extent, node.arguments))
+    return 1, 3 if isinstance(node, Dot) else 2
 
 
 def gathering(translator: FormTranslator) -> str:

@@ -5,12 +5,15 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.answer import Answer
 from reductions.errors import InputError
 from reductions.export.coefficients import signed_lines
 from reductions.export.comments import refusal
 from reductions.export.document import Document
+from reductions.export.factors import carried_texts
 from reductions.export.form import integrands, syntax
+from reductions.export.form.factors import FormFactors
 from reductions.export.form.syntax import WILDCARD, WRAPPER, comment, statement
 from reductions.export.left_sides import needs_a_name, own_variant, result_name
 from reductions.export.masters import MasterList, own_index_list
@@ -26,6 +29,8 @@ _RESULTS_PER_SIGN = 1000
 _DEFAULT_TERM_SIZE = 40_000
 _DEFAULT_WORKSPACE = 40_000_000
 _LARGE_TERM_SIZE = 500_000
+_LARGEST_PATTERN = 36_000
+_LARGE_PATTERNS, _OWN_DECLARATIONS = "LARGEPATTERNS", "OWNFACTORS"
 _TERM_SIZE_MARGIN = 2  # room to add and multiply coefficients
 
 
@@ -52,12 +57,24 @@ class Table(NamedTuple):
     size: int
 
 
+def _is_expression(reading: Reading) -> bool:
+    """Whether FORM has no pattern for the input, so that its result is an expression with a name."""
+    if needs_a_name(reading) or isinstance(reading.integrand, Amplitude):
+        return True
+    if reading.indexed:
+        return False
+    return bool(carried_texts(reading) - {reading.convention.mass}) or len(parse(reading.source).terms) > 1
+
+
 class Program:
     """With `in_tables`, right sides go into Fill statements, and otherwise into id statements."""
 
     def __init__(self, options: ExportOptions, in_tables: bool, stack: ExitStack) -> None:
         self.names = Names(syntax.spell, (*syntax.FUNCTIONS, WILDCARD), syntax.CONSTANTS)
-        self.document = Document(options, self.names, MasterList(self._master_text, options.masters != "labels"))
+        self._factors = FormFactors(self.names)
+        masters = MasterList(self._master_text, options.masters != "labels")
+        self.document = Document(options, self.names, masters, self._factors)
+        self._largest_pattern = 0
         self.tables: dict[Table, str] = {}
         self.fills = Spool(stack)
         self._in_tables = in_tables
@@ -87,21 +104,24 @@ class Program:
         """The remarks, and all from the equals sign on."""
         convention, terms = answer.reading.convention, self.document.terms(answer)
         self.names(convention.dimension, Role.DIMENSION)
-        if convention.mass:
+        if convention.mass and convention.mass.isidentifier():
             self.names(convention.mass, Role.SYMBOL)
         right = signed_lines(self._coefficients.products(answer, terms), "  ")
         return comment(self.document.remarks(answer, terms)), f"={right};\n"
 
     def _add(self, answer: Answer, position: int) -> None:
         reading = answer.reading
-        if needs_a_name(reading) or (not reading.indexed and len(parse(reading.source).terms) > 1):
-            name = result_name(self.document, reading, position)
-            remarks, right = self._right_side(answer)
-            self._expressions.add(f"{remarks}Local {name} {right}")
+        if _is_expression(reading):
+            self._add_expression(answer, position)
         elif indexed := own_index_list(reading):
             self._add_index_list(answer, indexed)
         else:
             self._add_integrand(answer, self._integrand(reading), position)
+
+    def _add_expression(self, answer: Answer, position: int) -> None:
+        name = result_name(self.document, answer.reading, position)
+        remarks, right = self._right_side(answer)
+        self._expressions.add(f"{remarks}Local {name} {right}")
 
     def _integrand(self, reading: Reading) -> str:
         return self._translator.translate(reading, as_integrand=reading.notation == "feyncalc")
@@ -121,10 +141,15 @@ class Program:
         remarks, right = self._right_side(answer)
         if self._in_tables:
             element = f"{self._table(Table(WRAPPER, (), 1))}({position})"
-            self._integrand_rules.add(f"id {WRAPPER}({integrand}) = {element};\n")
             self.fills.add(f"{remarks}Fill {element} {right}")
-        else:
-            self._integrand_rules.add(f"{remarks}id {WRAPPER}({integrand}) {right}")
+            remarks, right = "", f"= {element};\n"
+        rule = f"{remarks}id {WRAPPER}({integrand}) {right}"
+        if (size := integrands.pattern_size(integrand)) > _LARGEST_PATTERN:
+            # A setting would be lost on whoever includes the file, and FORM would then stop at this rule.
+            self._add_expression(answer, position)
+            self._largest_pattern = max(self._largest_pattern, size)
+            rule = f"#ifdef `{_LARGE_PATTERNS}'\n{rule}#endif\n"
+        self._integrand_rules.add(rule)
 
     def _table(self, table: Table) -> str:
         if table not in self.tables:
@@ -160,21 +185,51 @@ class Program:
             yield "rat(a,b) is a/b." if self._uses_polyratfun() else "den(x) is 1/x."
         if not self._integrand_rules.is_empty:
             yield f"In the patterns, {syntax.INVERSE}(x) stands for your 1/x."
-            yield f"An integrand matches as it stands. If FORM would multiply it out, put it inside {WRAPPER}()."
+            yield "An integrand matches only in dot products, such as 1/(k.k-2*k.q+q.q+m^2) for 1/((k-q)^2+m^2)."
+            yield f"If it has a factor in front, or FORM would multiply it out, put it inside {WRAPPER}()."
+        if self._largest_pattern:
+            yield "An integrand that may be too large for one of FORM's terms is an expression instead. For its rule,"
+            yield f"define {_LARGE_PATTERNS} and set MaxTermSize {2 * self._largest_pattern}."
+        if self._own_names():
+            yield f"If you declare the names in your factors yourself, define {_OWN_DECLARATIONS} first."
         if not self._expressions.is_empty:
-            yield "Sums and named inputs are expressions: " + ", ".join(self.names.with_roles(Role.RESULT)[:20]) + "."
+            yield (
+                "Sums, amplitudes and named inputs are expressions: "
+                + ", ".join(self.names.with_roles(Role.RESULT)[:20])
+                + "."
+            )
 
     def _wildcards(self, count: int) -> list[str]:
         return [self.names(f"bubbleIndex{number}", Role.SYMBOL, WILDCARD) for number in range(1, count + 1)]
 
     def declarations(self) -> str:
         self._wildcards(max((table.size for table, _ in self._index_tables()), default=0))
-        symbols = self.names.with_roles(Role.DIMENSION, Role.EPSILON, Role.SYMBOL, Role.INTEGRAL)
+        optional = self._own_names()
+        always = [name for name in self.names.with_roles(*Role) if name not in optional]
+        declared = self._declared(always, [WILDCARD], self._own_functions())
+        if optional:
+            declared += f"#ifndef `{_OWN_DECLARATIONS}'\n{self._declared(optional)}#endif\n"
+        return declared + ("PolyRatFun rat;\n" if self._uses_polyratfun() else "")
+
+    def _own_names(self) -> set[str]:
+        """Those that the user's factors hold. Their kinds are guesses, which the user's program may know better."""
+        certain = {*self.names.with_roles(Role.DIMENSION, Role.EPSILON), *self._translator.variables}
+        return self._factors.named - certain - {*syntax.CONSTANTS.values()}
+
+    def _declared(self, names: Iterable[str], more_symbols: Iterable[str] = (), helpers: Iterable[str] = ()) -> str:
+        wanted = set(names)
+
+        def having(*roles: Role) -> list[str]:
+            return [name for name in self.names.with_roles(*roles) if name in wanted]
+
+        functions, ordered = having(Role.FUNCTION), self._factors.ordered
+        dimensions = self.names.with_roles(Role.DIMENSION)
         return (
-            statement("Symbols", [*symbols, WILDCARD])
-            + statement("Vectors", self.names.with_roles(Role.MOMENTUM))
-            + statement("CFunctions", [*self._own_functions(), *self.names.with_roles(Role.FUNCTION)])
-            + ("PolyRatFun rat;\n" if self._uses_polyratfun() else "")
+            statement("Symbols", [*having(Role.DIMENSION, Role.EPSILON, Role.SYMBOL, Role.INTEGRAL), *more_symbols])
+            + statement("Vectors", having(Role.MOMENTUM))
+            + statement("Indices", [f"{index}={dimensions[0]}" for index in having(Role.INDEX)])
+            + statement("CFunctions", [*helpers, *(name for name in functions if name not in ordered)])
+            + statement("Functions", [name for name in functions if name in ordered])
         )
 
     def _own_functions(self) -> list[str]:

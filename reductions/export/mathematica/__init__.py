@@ -1,31 +1,21 @@
 """A list of Mathematica rules."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
 
+from reductions.algebra.amplitude import Amplitude
 from reductions.errors import InputError
 from reductions.export.coefficients import Coefficients, signed_lines
 from reductions.export.comments import heading, inert, refusal
 from reductions.export.document import Document
+from reductions.export.factors import carried_texts, holds_a_function, tree_of
 from reductions.export.left_sides import Translator, needs_a_name, own_variant, result_name
 from reductions.export.masters import MasterList, own_index_list
-from reductions.export.names import Names, Role, alphanumeric
+from reductions.export.mathematica.syntax import ARITHMETIC, CONSTANTS, KEPT, MathematicaFactors, spell, string
+from reductions.export.names import Names, Role
 from reductions.export.options import ExportOptions, Result
 from reductions.notation.reading import Indexed, Reading
-from reductions.notation.syntax.tree import Call, Dot, Quoted
-
-# The built-in names that do not look like words.
-_SHORT_BUILT_INS = frozenset(
-    "C D E I K N O Do Dt If Im In On Or Pi Re Tr Up CDF GCD LCM PDF URL "  # noqa: SIM905
-    "ReIm".split()
-)
-_CONSTANTS = {"I": "I", "i_": "I", "Pi": "Pi", "pi_": "Pi", "EulerGamma": "EulerGamma"}
-_WORD = re.compile(r"[A-Z][A-Za-z0-9]*?[a-z]{2}|(?:[A-Z]+[a-z]){2}|[A-Z]{2,}[a-z]")
-_FEYNCALC_NAMES = frozenset(
-    {"D", "Dimension", "FeynAmpDenominator", "Momentum", "Pair", "PropagatorDenominator"}
-    | {"StandardPropagatorDenominator"}
-)
+from reductions.notation.syntax.tree import APPLIED, Call, Dot, Quoted
 
 # Times is flat, so the rule for one product would also match a part of a longer one, and give a wrong result.
 # No name of the user's has a dollar sign.
@@ -43,22 +33,6 @@ _GUARD = """ // Function[b$rules,
         b$outer[b$x] Replace[{{b$inner[b$x]}}, b$whole]]]]"""
 
 
-def spell(name: str, role: Role) -> str:
-    """No name of the user's may reach a built-in: Quit or Run would be carried out.
-
-    One that only looks like a built-in is kept, in the user's own context. As the dimension, D is harmless.
-    """
-    legal = alphanumeric(name)
-    if legal in _SHORT_BUILT_INS and (legal, role) != ("D", Role.DIMENSION):
-        return f"user{legal}"
-    return f"Global`{legal}" if _WORD.match(legal) else legal
-
-
-def _string(content: str) -> str:
-    escaped = content.replace("\\", "\\\\").replace('"', '\\"')
-    return '"' + re.sub(r"[^ -~]", lambda letter: f"\\|{ord(letter[0]):06x}", escaped) + '"'
-
-
 def _indexed(names: Names, indexed: Indexed, variant: Hashable = 0) -> str:
     indices = ",".join(map(str, indexed.indices))
     if not indices:
@@ -66,7 +40,7 @@ def _indexed(names: Names, indexed: Indexed, variant: Hashable = 0) -> str:
     if not indexed.head:
         return f"{names(indexed.name, Role.FUNCTION, variant)}[{indices}]"
     if indexed.quoted:
-        name = _string(indexed.name)
+        name = string(indexed.name)
     else:
         name = indexed.name if indexed.name.isdecimal() else names(indexed.name, Role.INTEGRAL)
     head = names(indexed.head, Role.FUNCTION)
@@ -79,19 +53,35 @@ class _Coefficients(Coefficients):
         return f"HoldForm[O[{epsilon}]^{power}]" if power >= 0 else f"HoldForm[O[{epsilon}]^({power})]"
 
 
+def _has_forms_functions(reading: Reading) -> bool:
+    """No expression of Mathematica's looks like FORM's tensors, and its product would lose their order."""
+    amplitude = reading.integrand
+    if isinstance(amplitude, Amplitude):
+        has_tensors = any(term.links or term.tensors for term, _ in amplitude.terms)
+        if amplitude.dialect == "vakint" or (amplitude.dialect == "form" and has_tensors):
+            return True
+    return any(holds_a_function(tree_of(text)) for text in carried_texts(reading) - {reading.convention.mass})
+
+
 class _Translator(Translator):
-    _kept: frozenset[str] = frozenset()
+    _is_feyncalc = _is_amplitude = False
 
     def left_side(self, reading: Reading, position: int) -> str:
-        if needs_a_name(reading):
+        amplitude = reading.integrand if isinstance(reading.integrand, Amplitude) else None
+        if needs_a_name(reading) or _has_forms_functions(reading):
             return result_name(self.document, reading, position)
         if indexed := own_index_list(reading):
             return _indexed(self.document.names, indexed, own_variant(self.document, reading))
-        self._kept = _FEYNCALC_NAMES if reading.notation == "feyncalc" else frozenset()
+        self._is_feyncalc, self._is_amplitude = reading.notation == "feyncalc", amplitude is not None
         return self.translate(reading)
 
     def name(self, name: str) -> str:
-        return name if name in self._kept and name not in self.roles else super().name(name)
+        if name in self.roles:
+            return super().name(name)
+        factors = self.document.factors
+        if factors and self._is_amplitude and (self._is_feyncalc or factors.role(name) is Role.MOMENTUM):
+            return factors.name(name)
+        return name if self._is_feyncalc and (name in KEPT or name == "D") else super().name(name)
 
     def dot(self, node: Dot) -> str:
         return f"({self.atom(node.left)}.{self.atom(node.right)})"
@@ -100,10 +90,13 @@ class _Translator(Translator):
         arguments = ",".join(map(self.sum, node.arguments))
         if not node.head:
             return f"{{{arguments}}}"
-        return f"{node.head if node.head in self._kept else self.head(node.head)}[{arguments}]"
+        if node.head == APPLIED:
+            return f"({self.sum(node.arguments[0])})[{','.join(map(self.sum, node.arguments[1:]))}]"
+        is_kept = node.head in (KEPT if self._is_feyncalc else ARITHMETIC)
+        return f"{node.head if is_kept else self.head(node.head)}[{arguments}]"
 
     def quoted(self, node: Quoted) -> str:
-        return _string(node.content)
+        return string(node.content)
 
 
 def _comment(lines: Iterable[str]) -> str:
@@ -111,8 +104,10 @@ def _comment(lines: Iterable[str]) -> str:
 
 
 def write(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:
-    names = Names(spell, constants=_CONSTANTS)
-    document = Document(options, names, MasterList(partial(_indexed, names), options.masters != "labels"))
+    names = Names(spell, constants=CONSTANTS)
+    document = Document(
+        options, names, MasterList(partial(_indexed, names), options.masters != "labels"), MathematicaFactors(names)
+    )
     coefficients, translator = _Coefficients(document), _Translator(document)
     usage = "Use: expression /. Get[this file]. The conventions and the masters are at the end."
     yield _comment([heading(options.title), usage]) + "{\n"
