@@ -1,0 +1,102 @@
+#-
+* The photon self-energy of QED with nf massive electrons, in a general covariant gauge. It needs FORM 5:
+*
+*     form -q -D LOOPS=3 photon.frm > photon3.out
+*
+* Euclidean space, xi = 0 is Feynman gauge, and a factor e^2/(4 pi)^(d/2) per loop is left out.
+* With -D FEYNMAN the gauge is fixed, and with -D DIAGRAM=n only the n-th diagram is printed.
+* With -D MOMENTS, at one or two loops, it prints the scalar self-energy in the pole mass, with alpha/pi for the photon.
+Off statistics;
+#define LINES "{3*`LOOPS'-1}"
+
+Model QED;
+  Particle electron, positron, -2;
+  Particle photon, +3;
+  Vertex positron, electron, photon: e;
+EndModel;
+
+Symbols d, m, xi, nf, n, x, counterterm;
+Dimension d;
+Vectors k1,...,k`LOOPS', p, p1, p2, q1,...,q`LINES', u, v, w;
+Indices mu, nu, a1,...,a`LINES', b1,...,b`LINES';
+CFunctions chain, loop, balance, solved, unused, gauge, den;
+
+Local Pi = diagrams_(QED, {photon}, {photon}, {p1,p2}, {q1,...,q`LINES'}, `LOOPS', `OnePI_')
+#ifdef `MOMENTS'
+  #if `LOOPS' == 2
+    + counterterm * diagrams_(QED, {photon}, {photon}, {p1,p2}, {q1,...,q`LINES'}, 1, `OnePI_')
+  #endif
+#endif
+  ;
+.sort
+#ifdef `DIAGRAM'
+  #$number = 0;
+  $number = $number + 1;
+  if ($number != `DIAGRAM') Discard;
+  ModuleOption noparallel;
+  .sort
+#endif
+
+* Each vertex is a piece of an electron's chain, and conserves momentum.
+Multiply -(-1)^`LOOPS';
+id topo_(n?) = 1;
+id node_(n?, 1, x?) = 1;
+id node_(n?, e, positron(u?), electron(v?), photon(w?)) = chain(u, w, -v, -v) * balance(u + v + w);
+id chain(u?, p1, ?a) = chain(u, mu, ?a);
+id chain(u?, p2, ?a) = chain(u, nu, ?a);
+#do i = 1, `LINES'
+  id chain(u?, q`i', ?a) = chain(u, a`i', ?a) * gauge(q`i', a`i', b`i');
+  id chain(u?, -q`i', ?a) = chain(u, b`i', ?a);
+#enddo
+repeat id chain(?a, v?) * chain(v?, ?b) = chain(?a, ?b);
+id chain(u?, ?a, u?) = loop(?a);
+Multiply replace_(p1, p, p2, -p);
+.sort
+
+* Solve for the electrons' momenta first. Those that are left are the loop momenta.
+#do photons = 0, 1
+  #do i = 1, `LINES'
+    if (match(gauge(q`i', ?a)) <= `photons');
+      SplitArg balance;
+      id once, ifmatch->found`photons'`i', balance(?a, -q`i', ?b) = solved(?a, ?b);
+      id once balance(?a, q`i', ?b) = solved(?a, ?b) * solved;
+      Label found`photons'`i';
+      Transform balance, solved, addargs(1,last);
+      id solved * solved(u?) = solved(-u);
+      id solved(u?) = replace_(q`i', u);
+    endif;
+    .sort
+  #enddo
+#enddo
+id balance(0) = 1;
+Multiply unused(k1,...,k`LOOPS');
+#do i = 1, `LINES'
+  if (occurs(q`i')) id unused(u?, ?a) = unused(?a) * replace_(q`i', u);
+#enddo
+id unused(?a) = 1;
+.sort
+
+#ifdef `FEYNMAN'
+  id gauge(u?, mu?, nu?) = d_(mu,nu) * den(u.u);
+#else
+  id gauge(u?, mu?, nu?) = (d_(mu,nu) - xi*u(mu)*u(nu)*den(u.u)) * den(u.u);
+#endif
+* The bare mass is m (1 - (d-1)/(d-3) int 1/(k^2+m^2)^2). An insertion turns a line S into -S S.
+id counterterm * loop(mu?, u?, nu?, v?) = -m * (d-1)*den(d-3) * den(k`LOOPS'.k`LOOPS' + m^2)^2
+    * (loop(mu, u, u, nu, v) + loop(mu, u, nu, v, v));
+#do line = 1, `LOOPS'
+  id once loop(?a) = nf * chain(?a);
+  repeat;
+    id chain(u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * den(u.u + m^2) * chain(?a);
+    id chain(mu?index_, ?a) = g_(`line', mu) * chain(?a);
+  endrepeat;
+  id chain = 1;
+  tracen `line';
+  .sort
+#enddo
+
+#ifdef `MOMENTS'
+  Multiply d_(mu,nu) * den(d-1)/p.p / 4^{`LOOPS'-1};
+#endif
+Print;
+.end
