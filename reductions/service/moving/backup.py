@@ -24,8 +24,8 @@ VERSION = 1
 MANIFEST = "manifest.json"
 BLOCK_BYTES = 1 << 20
 
-# These describe live processes, so they are saved empty.
-_PASSING = {"reductions_worker", "reductions_claim"}
+# These describe live processes or are caches, so they are saved empty.
+_PASSING = {"reductions_worker", "reductions_claim", "reductions_outcome"}
 _COUNTED = {
     "reductions_integral": ("integral",),
     "reductions_storedsum": ("sum",),
