@@ -14,6 +14,7 @@ from reductions.storage import encoding
 from reductions.storage.store import DatabaseStore
 from reductions.topology.catalogue import MAX_LOOPS, Row, topologies
 from reductions.topology.labels import topology_by_label
+from reductions.topology.placement import pinched
 from reductions.topology.topology import Topology
 
 
@@ -36,7 +37,7 @@ def _with_subtopologies(kind: str, loops: int | None) -> set[Topology] | None:
     while waiting:
         if (topology := waiting.pop()) not in found:
             found.add(topology)
-            waiting += filter(None, [topology.rest, *map(topology.pinched, range(len(topology.lines)))])
+            waiting += filter(None, [topology.rest, *(pinched(topology, n) for n in range(len(topology.lines)))])
     return found
 
 

@@ -18,6 +18,7 @@ from reductions.storage.store import database_engine
 from reductions.topology.catalogue import Row
 from reductions.topology.labels import integral_by_label, topology_by_label
 from reductions.topology.limits import MAX_EXTRA_POWERS
+from reductions.topology.retired import in_current_masters
 from reductions.topology.topology import Topology
 
 TERMS_AT_ONCE = 4000
@@ -95,7 +96,7 @@ def _offer(line: int, record: IntegralRecord | SumRecord) -> _Offer:
     else:
         question = integral_question(record.name)
     row = {master: normal_form(encoding.decode(value)) for master, value in record.row.items()}
-    return _Offer(line, record, question, row)
+    return _Offer(line, record, question, in_current_masters(row))
 
 
 def _stored_rows(offers: list[_Offer], engine: Engine) -> dict[str, Row]:

@@ -17,6 +17,7 @@ from reductions.storage import encoding
 from reductions.storage.store import database_engine
 from reductions.topology.cells import cell_integrals
 from reductions.topology.labels import topology_by_label
+from reductions.topology.retired import in_current_masters
 
 TERMS_PER_SAMPLE = 10_000
 """Each sample eliminates anew, so it takes many integrals."""
@@ -132,7 +133,7 @@ def _examine(head: _Head, terms: list[_Term], sample: Sample, number: int, findi
             findings.nonlinear += [Nonlinear(head.name, term.master, factor) for factor in factors]
     if len(terms) != head.terms:
         untidy.append(f"it has {len(terms)} terms, and is recorded to have {head.terms}")
-    return unreadable or sample.objections(number, row) or untidy
+    return unreadable or sample.objections(number, in_current_masters(row)) or untidy
 
 
 def _check_cells(findings: Findings, engine: Engine, progress: Progress) -> None:
