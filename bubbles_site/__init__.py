@@ -1,3 +1,1 @@
 """The site around the reductions: settings, services and accounts."""
-
-__version__ = "0.1.0"

@@ -81,6 +81,13 @@ def test_a_label_with_numerators_is_the_integral_that_has_it():
     assert integrand(label) == integral_by_label(label).integrand
 
 
+def test_luthes_family_and_its_sectors_need_no_definition():
+    lines = "1/(k1^2+m^2)^2/(k2^2+m^2)/(k3^2+m^2)/(k4^2+m^2)/(k5^2+m^2)/((k1+k2-k4)^2+m^2)^3"
+    indices = "2,1,1,1,1,0,0,0,0,0,0,0,0,3,0"
+    assert integrand(f"Luthe({indices})") == integrand(f"U({indices}; {','.join('m' * 15)})") == integrand(lines)
+    assert integrand(f"Luthe{0b111110000000010}(2,1,1,1,1,3)") == integrand(lines)
+
+
 def test_a_label_takes_the_sign_option():
     assert integrand("L2t3aMM0(1,1,1)", sign="k2-m2") == integrand("1/(k1^2-m^2)/(k2^2-m^2)/(k1+k2)^2")
 
@@ -122,7 +129,7 @@ def test_matad_may_be_told_its_loops():
         ("L1t1aM(1) + L2t3aMMM(1,1,1)", "L1t1aM(1) + L2t3aMMM(1,1,1)", "1 and 2 loops"),
         ("L1t1aM(1) + 1", "L1t1aM(1) + 1", "no integral in it"),
         ("U(1,1,1; m,M,0)", "m", "two different masses"),
-        ("U(1,1; m,m)", "U", "1, 3, 6 or 10"),
+        ("U(1,1; m,m)", "U", "1, 3, 6, 10 or 15"),
     ],
 )
 def test_refusals(text, marked, cause):

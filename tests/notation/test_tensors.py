@@ -71,6 +71,11 @@ def test_kinematics_are_honoured():
     assert found == reduced("pp*ep*SPD[k]/D FAD[{k,m,3}]")
 
 
+def test_the_value_of_a_product_is_expanded_in_even_where_its_momentum_is_not_named():
+    found = reduced("FAD[{k,m}]/(m^2-pp)", declared=Declared(kinematics=(("SPD[p]", "pp"),)), taylor=2)
+    assert found == reduced("FAD[{k,m}] (1/m^2 + pp/m^4)")
+
+
 def test_a_propagator_without_a_loop_momentum_is_a_coefficient_with_any_mass():
     found = reduced("FAD[{k,m},{p,MZ}] (SPD[p] - MZ^2)", external=("p",))
     assert found == reduced("FAD[{k,m}]")

@@ -45,11 +45,11 @@ def check_free_of_loops(factors: list[Unread], setting: Setting, layout: Layout,
 
 
 def check_vanishing_terms(value: Value, atoms: Atoms, loops: frozenset[int]) -> None:
-    """A term without some loop momentum is 0, unless a function that only such terms have is the missing integral."""
+    """A term without a line for some momentum is 0, unless a function that only such terms have is the missing integral."""
     usual, odd = set[str](), dict[str, str]()
     for key in value:
         functions = {text.replace("[", "(").partition("(")[0]: text for text in _texts(key, atoms) if text[-1] in ")]"}
-        if loops <= frozenset().union(*[atoms.momenta_in(atom) for atom, _ in key]):
+        if loops <= frozenset().union(*[atoms.momenta_in(atom) for atom, power in key if power < 0]):
             usual.update(functions)
         else:
             odd |= functions

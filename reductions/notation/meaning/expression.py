@@ -1,5 +1,6 @@
 """One expression to a reading."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -26,6 +27,7 @@ _PRODUCTS = dict.fromkeys(("sp", "SPD"), ("{}.{}",)) | {
     "SP": ("SP[{},{}]",),
     "SPE": ("SPE[{},{}]",),
 }
+_LONG_TEXT = 100_000
 _REMEMBERED_CLUES = 20_000
 _REMEMBERED_SETTINGS = 2000
 _REMEMBERED_ATOMS = 100_000
@@ -54,6 +56,16 @@ class ExpressionReader:
 
     def read(self, text: str, line: int | None = None, name: str | None = None) -> Reading:
         """Raises InputError, with a span in `text`."""
+        if len(text) < _LONG_TEXT or not gc.isenabled():
+            return self.reading(text, line, name)
+        # The terms form no cycles, and searching them for some takes a third of the time.
+        gc.disable()
+        try:
+            return self.reading(text, line, name)
+        finally:
+            gc.enable()
+
+    def reading(self, text: str, line: int | None, name: str | None) -> Reading:
         tree = parse(text, self.share(0, 0.5))
         if text == "0":
             return Reading(text, line, "native", Integrand(1, {}), Convention.native(1), name=name)
@@ -98,10 +110,10 @@ class ExpressionReader:
         if len(self.by_clues) > _REMEMBERED_CLUES or len(self.by_setting) > _REMEMBERED_SETTINGS:
             self.forget()
         setting = self.recogniser.setting(clues)
-        rules = [rule for rule in self.rules if rule.momenta <= setting.vectors.keys()]
+        rules = [rule for rule in self.rules if rule.momenta <= setting.vectors.keys() or self.is_expanded(rule, clues)]
         if loops := setting.loops & {name for rule in rules for name in rule.momenta}:
             raise Fault(f"{min(loops)} is a loop momentum here, and cannot be external or have kinematics", min(loops))
-        widened = clues.union(*[clues_of(rule.value) for rule in rules])
+        widened = clues.union(*[clues_of(rule.value) | rule.momenta for rule in rules])
         interpreter = self.interpreter(self.recogniser.setting(widened) if rules else setting)
         unread = carried.unread_factors(clues, interpreter.setting)
         symbols = carried.free_symbols(of_type(str, clues) - interpreter.known_names, unread)
@@ -111,6 +123,11 @@ class ExpressionReader:
             dialect = "feyncalc"
         self.by_clues[clues] = _Recognised(interpreter, symbols, unread, has_functions, rules, dialect)
         return self.by_clues[clues]
+
+    def is_expanded(self, rule: Rule, clues: Clues) -> bool:
+        """Whether the text has a symbol that stands for the product, and so counts in an expansion."""
+        value = bare(rule.value)
+        return self.recogniser.options.taylor is not None and isinstance(value, Name) and value.name in clues
 
     def interpreter(self, setting: Setting) -> Interpreter:
         if setting not in self.by_setting:

@@ -65,6 +65,9 @@ class Interpreter:
         layout = self.sorter.layout(value, pairs, lambda: self.written_lines(tree, set()))
         if not layout.loops and not self.setting.has_lists:
             raise NoIntegral
+        if rules and self.options.taylor is not None:
+            named = {*layout.external}.union(*[rule.momenta for rule in rules])
+            layout = layout._replace(external=tuple(name for name in self.setting.convention.momenta if name in named))
         if unread:
             carried.check_free_of_loops(unread, self.setting, layout, self.options.external)
         if has_functions:

@@ -12,6 +12,7 @@ from reductions.notation.meaning.setting import Setting, listed, stem
 from reductions.notation.meaning.values import Pair, Value
 from reductions.notation.syntax.tree import Fault
 
+_LOOP_STEMS = {"k#", "l#"}
 _SETTLE = "name the loop momenta with the momenta option, or the external ones with the external option"
 
 
@@ -30,12 +31,16 @@ class Sorter:
         self.names = setting.convention.momenta
         self.known = setting.loops.intersection(self.names)
         self.open = frozenset(self.names) - self.known - setting.external
+        stems = set(map(stem, self.open))
+        self.is_numbered = len(stems) == 1 and stems <= _LOOP_STEMS and not (setting.loops or setting.has_lists)
         self.with_own_line = lru_cache(maxsize=4096)(self._with_own_line)
 
     def layout(self, value: Value, pairs: Collection[Pair], written_lines: Callable[[], Iterable[int]]) -> Layout:
         """`pairs` are those of the value. Lines that have cancelled in it are among the `written_lines`."""
         loops = self.known
-        if self.open and self.setting.closed:
+        if self.is_numbered and len(value) == 1:
+            loops = self.open
+        elif self.open and self.setting.closed:
             self.check_closed(pairs)
         elif self.open:
             loops = self.loops(value, pairs, written_lines)
@@ -78,6 +83,10 @@ class Sorter:
         elif self.with_own_line(lines) != self.open:
             lines |= frozenset(filter(self.atoms.line_momentum, written_lines()))
         loops = self.known | self.with_own_line(lines)
+        if loops != self.open and not self.setting.has_lists:
+            # Whoever calls them all k1, k2, ... means loop momenta, even in k1 + k2.
+            stems = set(map(stem, self.named_in(lines) & self.open or self.open))
+            loops |= {name for name in self.open if stems == {stem(name)} <= _LOOP_STEMS}
         if others := self.open - loops:
             loops |= self.continuing(loops, others)
             if doubtful := self.named_in(lines) & others - loops:

@@ -77,7 +77,7 @@ class Recogniser:
     def index_lists(self, clues: Clues) -> list[ListKind]:
         """Those that are integrals. A function such as Gam(1,1), which names no family, is carried along."""
         kinds = sorted(of_type(ListKind, clues))
-        known = [kind for kind in kinds if kind.head or kind.name in ("", *self.by_name) or labels.is_built_in(kind)]
+        known = [kind for kind in kinds if kind.head or not kind.name or labels.is_built_in(kind) or self.named(kind)]
         lent = self.lent()
         if lent is None or any(self.by_name.get(kind.name) is lent for kind in known):
             return known
@@ -122,10 +122,15 @@ class Recogniser:
         pairs = tuple(zip(kinds, families, strict=True))
         return setting._replace(families=pairs, loops=own.union(options.momenta), closed=bool(options.momenta))
 
+    def named(self, kind: ListKind) -> Family | None:
+        return self.by_name.get(kind.name) or labels.luthe_family(
+            kind.name, self.options.mass or "m", self.options.sign
+        )
+
     def family(self, kind: ListKind) -> Family:
         name, given = kind.name, self.options.families
-        if name in self.by_name:
-            return self.by_name[name]
+        if family := self.named(kind):
+            return family
         if len(given) == 1 and not name:
             return given[0]
         if self.lent() or (len(given) == 1 and name.isdigit()):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from reductions.algebra.amplitude import Polynomial, Slot, Term
 from reductions.algebra.integrand import Monomial, Scale
 from reductions.algebra.momenta import square_root
-from reductions.algebra.rational import RationalFunction
+from reductions.algebra.rational import ONE, RationalFunction
 from reductions.notation import limits
 from reductions.notation.convention import Convention
 from reductions.notation.meaning.atoms import Complete, constant
@@ -110,10 +110,10 @@ class Rotation:
                 monomial = _with_integrals(monomial, integrals, frame)
             if unit is not None:
                 # Powers of the number m^2 that make the sum homogeneous, so that its terms can cancel.
-                weight -= sum(map(_vectors_in, others)) // 2
+                weight -= sum(map(_vectors_in, others)) // 2 if others else 0
                 first_weight = weight if first_weight is None else first_weight
                 mass = [2 * (weight - first_weight)]
-                coefficient = coefficient if unit == 1 else coefficient * unit ** (first_weight - weight)
+                coefficient = coefficient if unit is ONE else coefficient * unit ** (first_weight - weight)
             coefficient = -coefficient if flips % 2 else coefficient
             if not others:
                 scale = frame.scale(sum(mass), tuple(sorted(symbols))) if mass or symbols else _NO_SCALE

@@ -72,10 +72,11 @@ class Arithmetic:
 
     def add(self, total: dict[Summand, RationalFunction], terms: Iterable[tuple[Summand, RationalFunction]]) -> None:
         for key, coefficient in terms:
-            earlier = total.get(key)
-            if earlier is None:
-                total[key] = coefficient
-            elif both := self.checked(earlier + coefficient):
+            count = len(total)
+            earlier = total.setdefault(key, coefficient)  # Long keys are hashed only once.
+            if len(total) > count:
+                continue
+            if both := self.checked(earlier + coefficient):
                 total[key] = both
             else:
                 del total[key]

@@ -14,6 +14,7 @@ from reductions.notation.syntax.tree import Fault
 from reductions.notation.vocabulary import fmft, laporta
 from reductions.notation.vocabulary.index_lists import ListKind
 from reductions.notation.writing import form_text
+from reductions.topology import luthe
 from reductions.topology.labels import LABEL_PATTERN, topology_by_label
 from reductions.topology.shapes import shapes
 
@@ -24,6 +25,7 @@ _STANDARD_LINES: dict[int, tuple[Momentum, ...]] = {
     3: ((1, 0), (0, 1), (1, -1)),
     6: ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, -1)),
     10: fmft.MOMENTA,
+    15: luthe.MOMENTA,
 }
 
 
@@ -55,10 +57,21 @@ def built_in_family(kind: ListKind, mass: str, sign: str | None) -> Family:
         raise Fault(f"{kind.name} is not a topology without its masses, such as L2t3a", kind.name)
     momenta = shape.momenta if shape else _STANDARD_LINES.get(len(kind.masses), ())
     if len(momenta) != len(kind.masses):
-        wanted = f"{kind.name} has {len(momenta)} lines" if shape else "the standard form has 1, 3, 6 or 10 lines"
+        wanted = f"{kind.name} has {len(momenta)} lines" if shape else "the standard form has 1, 3, 6, 10 or 15 lines"
         raise Fault(f"{wanted}, but there are {len(kind.masses)} masses", kind.name or None)
     lines = [Line(momentum, entry != "0") for momentum, entry in zip(momenta, kind.masses, strict=True)]
     return _family(kind.name, lines, shape.numerators if shape else (), mass, sign)
+
+
+@lru_cache(maxsize=256)
+def luthe_family(name: str, mass: str, sign: str | None) -> Family | None:
+    """`Luthe` has all fifteen lines, and `Luthe32745` those of that sector. It serves like a family of the user's."""
+    size = len(luthe.MOMENTA)
+    sector = name.removeprefix("Luthe") or str(2**size - 1)
+    if not (name.startswith("Luthe") and sector.isascii() and sector.isdigit() and 0 < int(sector) < 2**size):
+        return None
+    lines = [Line(each, True) for each, bit in zip(luthe.MOMENTA, f"{int(sector):0{size}b}", strict=True) if bit == "1"]
+    return replace(_family(name, lines, (), mass, sign), origin="typed")
 
 
 def _family(name: str, lines: Sequence[Line], numerators: Sequence[Form], mass: str, sign: str | None) -> Family:
