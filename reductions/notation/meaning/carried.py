@@ -45,7 +45,7 @@ def check_free_of_loops(factors: list[Unread], setting: Setting, layout: Layout,
 
 
 def check_vanishing_terms(value: Value, atoms: Atoms, loops: frozenset[int]) -> None:
-    """A term without a line for some momentum is 0, unless a function that only such terms have is the missing integral."""
+    """A term that lacks the lines of a momentum is 0, unless a function that only such terms have stands for them."""
     usual, odd = set[str](), dict[str, str]()
     for key in value:
         functions = {text.replace("[", "(").partition("(")[0]: text for text in _texts(key, atoms) if text[-1] in ")]"}
