@@ -8,7 +8,10 @@ from reductions.notation.meaning.loops import Layout
 from reductions.notation.meaning.setting import EPSILON_NAMES, MOMENTUM_LIKE, Setting, stem
 from reductions.notation.meaning.values import Key, Value
 from reductions.notation.syntax.tree import Fault, excerpt
+from reductions.notation.vocabulary import fmft, matad
 from reductions.notation.vocabulary.functions import SCALARS
+
+MASTER_NAMES = frozenset({*fmft.MASTERS, *matad.MASTERS})
 
 
 def unread_factors(clues: Clues, setting: Setting) -> list[Unread]:
@@ -48,7 +51,11 @@ def check_vanishing_terms(value: Value, atoms: Atoms, loops: frozenset[int]) -> 
     """A term that lacks the lines of a momentum is 0, unless a function that only such terms have stands for them."""
     usual, odd = set[str](), dict[str, str]()
     for key in value:
-        functions = {text.replace("[", "(").partition("(")[0]: text for text in _texts(key, atoms) if text[-1] in ")]"}
+        functions = {
+            text.replace("[", "(").partition("(")[0]: text
+            for text in _texts(key, atoms)
+            if text[-1] in ")]" or text in MASTER_NAMES
+        }
         if loops <= frozenset().union(*[atoms.momenta_in(atom) for atom, power in key if power < 0]):
             usual.update(functions)
         else:

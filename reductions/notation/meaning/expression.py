@@ -117,7 +117,10 @@ class ExpressionReader:
         interpreter = self.interpreter(self.recogniser.setting(widened) if rules else setting)
         unread = carried.unread_factors(clues, interpreter.setting)
         symbols = carried.free_symbols(of_type(str, clues) - interpreter.known_names, unread)
-        has_functions = bool(unread or of_type(ListKind, clues)) and not setting.has_lists
+        has_functions = (
+            bool(unread or of_type(ListKind, clues) or carried.MASTER_NAMES.intersection(symbols))
+            and not setting.has_lists
+        )
         dialect = "vakint" if setting.notation == "vakint" else "form"
         if Mark.FEYNCALC in clues or setting.notation == "feyncalc":
             dialect = "feyncalc"

@@ -18,6 +18,8 @@ _LOOP_MOMENTA = ("p1", "p2", "p4")
 _NUMBERED = re.compile(r"s([1-6])m|p([1-6])")
 
 NAMES = frozenset(f"s{number}m" for number in range(1, 7))
+MASTERS = frozenset(f"mi{name}" for name in ("T1", "T111", "D6", "D5", "D4", "D3", "DN", "DM", "E3", "BN", "BN1"))
+"""The names in its results, which are not read as integrals."""
 
 
 def setting(names: set[str], loops: int | None) -> Setting:
