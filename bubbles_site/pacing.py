@@ -45,6 +45,10 @@ def announce(request: HttpRequest, pace: Pace) -> int:
     if seconds := _ask(request, Announcement(pace, person.pk if person else None), None):
         who = "You have" if person else f"The address {client_address(request)} has"
         raise LimitError(f"{who} asked for too many lookups, or too costly ones. Try again in {seconds} s.", seconds)
+    return overruns(request)
+
+
+def overruns(request: HttpRequest) -> int:
     return request.META.get(OVERRUNS, 0)
 
 

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from reductions.views import atlas, bases, families, home, reduction, topology, waiting
+from reductions.views import atlas, bases, families, home, reduction, search, topology, waiting
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -15,10 +15,14 @@ urlpatterns = [
     path("bases/", bases.index, name="bases"),
     path("bases/<str:name>/", bases.basis, name="basis"),
     path("bases/<str:name>/delete/", bases.delete, name="delete-basis"),
+    path("bases/<str:name>/rename/", bases.rename, name="rename-basis"),
     path("conversion/", bases.conversion, name="conversion"),
     path("families/", families.index, name="families"),
     path("families/<slug:name>/", families.family, name="family"),
     path("families/<slug:name>/delete/", families.delete, name="delete-family"),
+    path("families/<slug:name>/rename/", families.rename, name="rename-family"),
+    path("search/", search.search_page, name="search"),
+    path("history/", search.history, name="history"),
     path("help/", home.help_page, name="help"),
     path("", include("reductions.views.table_urls")),
 ]

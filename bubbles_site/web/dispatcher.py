@@ -120,7 +120,8 @@ class Dispatcher:
 
     def _let_wait(self, exchange: Exchange) -> bool:
         with self._mutex:
-            if self._waiting.total() < MAX_WAITING and self._waiting[exchange.holder] < WAITING_PER_SENDER:
+            has_room = self._waiting.total() < MAX_WAITING and self._waiting[exchange.holder] < WAITING_PER_SENDER
+            if has_room and not exchange.is_waiting:
                 self._waiting[exchange.holder] += 1
                 exchange.is_waiting = True
         return exchange.is_waiting

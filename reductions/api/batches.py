@@ -1,6 +1,5 @@
 """Upload a list or a sum, compute what it lacks, and read its results."""
 
-from dataclasses import asdict
 from datetime import datetime
 from typing import Literal
 
@@ -15,7 +14,7 @@ from reductions import models
 from reductions.api import jobs
 from reductions.api.fields import Fields, Paging
 from reductions.api.options import AnswerFields, BasisFields, ExportFields, ReadingFields
-from reductions.api.results import ANY_FORMAT, Results, streamed, written
+from reductions.api.results import ANY_FORMAT, Results, Skipped, streamed, written
 from reductions.api.routing import GuardedRouter
 from reductions.engine import NotStoredError
 from reductions.service import batches
@@ -37,6 +36,8 @@ class Scan(Schema):
     integrals: int = Field(description="The distinct standard integrals that the entries need.")
     missing: int = Field(description="Those of them that are not in the tables.")
     topologies: list[TopologyNeeds]
+    skipped: list[Skipped] = Field(description="The first 100 texts that are neither entries nor comments.")
+    skipped_count: int
 
 
 class Batch(Schema):
@@ -45,7 +46,8 @@ class Batch(Schema):
     owner: str | None
     created_at: datetime
     state: Literal["scanning", "incomplete", "computing", "ready", "failed", "cancelled"] = Field(
-        description="An `incomplete` batch waits for somebody to compute it. A `ready` one has all its results."
+        description="An `incomplete` batch waits for somebody to compute it. A `ready` one has all its results. "
+        "One without a single good entry has `failed`."
     )
     scan: Scan | None = Field(description="Null until the scan has ended.")
     job: jobs.Job | None = Field(description="Its latest scan or computation.")
@@ -174,7 +176,7 @@ def _described(batch: models.Batch) -> Batch:
         owner=batch.owner.name if batch.owner else None,
         created_at=batch.created_at,
         state=state,
-        scan=Scan(**asdict(report)) if report else None,
+        scan=Scan.from_orm(report) if report else None,
         job=jobs.described(batch.job) if batch.job else None,
     )
 

@@ -7,7 +7,7 @@ from ninja import Field
 from reductions.answer import DEFAULT_BASIS, AnswerOptions, Expansion
 from reductions.api.fields import Fields
 from reductions.export import FORMATS, ExportOptions
-from reductions.notation import SIGNS
+from reductions.notation import KINDS, SIGNS
 from reductions.notation.limits import MAX_FAMILY_CHARACTERS, MAX_LOOPS, MAX_NAME_LENGTH
 from reductions.service import bases
 
@@ -25,22 +25,25 @@ class ReadingFields(Fields):
     )
     sign: str | None = _name(f"What a massive line is, where the input does not say: `{'`, `'.join(SIGNS)}`.")
     mass: str | None = _name("The name of the mass, or of its square.")
-    momenta: str | None = _name("The loop momenta, as in `k,l`. Any other momentum is refused.")
+    momenta: str | None = _name("The loop momenta, as in `k,l`.")
+    external: str | None = _name("The external momenta, as in `p,q`.")
+    taylor: int | None = Field(None, description="Expand in the external momenta, up to this total degree.")
     dimension: str | None = _name("The name of the dimension, if it is not `d` or `D`.")
     epsilon_about: int | None = Field(None, description="The dimension at `ep` = 0 in the input, if it is not 4.")
     loops: int | None = Field(None, ge=1, le=MAX_LOOPS, description="The number of loops of MATAD input.")
+    kind: str | None = _name(f"The kind of text, where it leaves a doubt: `{'`, `'.join(KINDS)}`.")
 
     def reading_options(self) -> dict[str, Any]:
         """As `service.saved.read_options` takes them."""
         given = self.model_dump(include=set(ReadingFields.model_fields), exclude_none=True)
-        return given | ({"momenta": self.momenta.replace(",", " ").split()} if self.momenta else {})
+        return given | {name: given[name].replace(",", " ").split() for name in given.keys() & {"momenta", "external"}}
 
 
 class BasisFields(Fields):
     basis: str = Field(
         default=DEFAULT_BASIS.name,
-        max_length=MAX_NAME_LENGTH,
-        description="`schroeder`, `laporta`, `fmft`, or a basis that the group has saved.",
+        max_length=2 * MAX_NAME_LENGTH,
+        description="`schroeder`, `laporta`, `fmft`, or the name or `reference` of a basis that the group has saved.",
     )
     shift: int = Field(default=0, description="Take the input in d + `shift` dimensions; even. The masters stay in d.")
 

@@ -38,6 +38,14 @@ class Convention(Schema):
     loop_momenta: list[str]
 
 
+class Skipped(Schema):
+    """Text that is neither an entry nor a comment, and changes nothing."""
+
+    line: int
+    text: str
+    reason: str
+
+
 class Result(Schema):
     input: str
     line: int | None
@@ -50,6 +58,10 @@ class Result(Schema):
     zero_reason: str | None
     dropped_symbols: list[str] = Field(description="Free symbols that the input names and the result lacks.")
     nonlinear_denominators: list[str]
+    skipped: list[Skipped] | None = Field(None, description="Absent if nothing was.")
+    external: list[str] | None = Field(None, description="Of an amplitude: its external momenta.")
+    taylor: int | None = Field(None, description="Of an amplitude: the degree to which it was expanded in them.")
+    hard_region: bool | None = Field(None, description="Of an amplitude: its full expansion may have further terms.")
 
 
 class RefusedInput(Schema):
@@ -78,6 +90,8 @@ class Results(Schema):
     version: int
     results: list[Result | RefusedInput] = Field(description="In the order of the input.")
     masters: dict[str, Master]
+    factors: dict[str, str] = Field(description="The text for which each symbol of a tensor or unread factor stands.")
+    bubbles: str = Field(description="The version of Bubbles that wrote this.")
     title: str
     basis: str | None
     shift: int

@@ -1,7 +1,11 @@
 """Bases by name: the built-in ones, and those that the group has saved."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from bubbles_site.accounts.models import Person
 from reductions import models
@@ -21,6 +25,7 @@ from reductions.wording import counted
 
 MAX_LIST_CHARACTERS = 1_000_000
 _NAME = re.compile(r"\w[\w .+=-]{0,99}")
+_CONTENT = re.compile(r"[0-9a-f]{12}")
 
 
 class BasisChoice(NamedTuple):
@@ -32,17 +37,42 @@ class BasisChoice(NamedTuple):
 
 
 def basis_named(name: str) -> Basis:
+    """By its name, or by a `reference`."""
     if name.lower() in BUILT_IN:
         return BUILT_IN[name.lower()]
-    record = _record(name)
+    record = record_of(name)
     return basis_format.decode(record.name, record.version, record.definition)
 
 
-def _record(name: str) -> models.Basis:
-    record = models.Basis.objects.filter(name=name).first() if _NAME.fullmatch(name) else None
-    if record is None:
-        raise InputError(f"there is no basis named {name[:100]!r}; choose {', '.join(BUILT_IN)} or a saved one")
-    return record
+def _with_content() -> QuerySet[Any]:
+    digest = "left(encode(sha256(convert_to((definition -> 'masters')::text, 'UTF8')), 'hex'), 12)"
+    return models.Basis.objects.annotate(content=RawSQL(digest, []))
+
+
+def references() -> dict[str, str]:
+    """That of each saved basis, by its name."""
+    return {name: f"{name}~{content}" for name, content in _with_content().values_list("name", "content")}
+
+
+def reference(name: str) -> str:
+    """NAME~DIGEST, which means these masters whatever becomes of the name. A built-in basis needs only its name."""
+    if name.lower() in BUILT_IN:
+        return name.lower()
+    record = record_of(name)
+    return f"{record.name}~{record.content}"  # type: ignore[attr-defined]
+
+
+def record_of(given: str) -> models.Basis:
+    name, is_bound, content = given.partition("~")
+    is_well_formed = _NAME.fullmatch(name) and (not is_bound or _CONTENT.fullmatch(content))
+    fitting = [*_with_content().filter(Q(content=content) if is_bound else Q(name=name))] if is_well_formed else []
+    if fitting:
+        return min(fitting, key=lambda record: record.name != name)
+    if is_bound and is_well_formed:
+        is_reused = models.Basis.objects.filter(name=name).exists()
+        successor = "; the basis that has this name now has other masters" if is_reused else ""
+        raise InputError(f"the basis that was named {name} has been deleted{successor}")
+    raise InputError(f"there is no basis named {given[:100]!r}; choose {', '.join(BUILT_IN)} or a saved one")
 
 
 def basis_choices() -> list[BasisChoice]:
@@ -52,7 +82,7 @@ def basis_choices() -> list[BasisChoice]:
 
 def options_to_json(options: AnswerOptions) -> Json:
     expansion = options.expansion and [options.expansion.about, options.expansion.order]
-    return {"basis": options.basis.name, "shift": options.shift, "expansion": expansion}
+    return {"basis": reference(options.basis.name), "shift": options.shift, "expansion": expansion}
 
 
 def options_from_json(plain: Json) -> AnswerOptions:
@@ -98,8 +128,8 @@ def start_saving_basis(name: str, text: str | bytes, options: Json | None, owner
     check_new_name(name)
     if len(text) > MAX_LIST_CHARACTERS:
         raise InputError(f"a list of preferred masters may have {MAX_LIST_CHARACTERS:,} characters")
-    listed = decode(text) if isinstance(text, bytes) else text
-    basis = read_basis(name, read_document(listed, saved.read_options(options or {})))
+    listed = decode(text, MAX_LIST_CHARACTERS) if isinstance(text, bytes) else text
+    basis = read_basis(name, read_document(listed, saved.read_options(saved.pinned(options, listed))))
     params = {"name": name, "version": basis_format.VERSION, "definition": basis_format.encode(basis, "")}
     return jobs.submit(_save, owner, params, f"Check and save the basis {name}")
 
@@ -108,13 +138,24 @@ def start_saving_basis(name: str, text: str | bytes, options: Json | None, owner
 def _save(work: Work) -> Json:
     basis = basis_format.decode(**work.job.params)
     save_preferred(basis, work.job.owner, work.progress)
-    return {"basis": basis.name}
+    return {"basis": basis.name, "reference": reference(basis.name)}
 
 
 def delete_basis(name: str) -> None:
     if name.lower() in BUILT_IN:
         raise InputError(f"{name} is built in, and cannot be deleted")
-    _record(name).delete()
+    record_of(name).delete()
+
+
+def rename_basis(record: models.Basis, name: str) -> None:
+    """Links and jobs that hold its reference go on working."""
+    _check_name(name)
+    try:
+        with transaction.atomic():
+            models.Basis.objects.filter(pk=record.pk).update(name=name)
+    except IntegrityError:
+        raise _taken(name) from None
+    record.name = name
 
 
 def stored_conversion(
@@ -128,7 +169,9 @@ def start_conversion(
     source: str, target: str, loops: int | None = None, kind: str | None = None, *, owner: Person | None
 ) -> models.Job:
     params = _conversion_params(source, target, loops, kind)
-    return jobs.submit(_convert, owner, params, f"Convert the basis {source} to {target}")
+    return jobs.submit(
+        _convert, owner, params, f"Convert the basis {basis_named(source).name} to {basis_named(target).name}"
+    )
 
 
 def latest_conversion(source: str, target: str, loops: int | None = None, kind: str | None = None) -> models.Job | None:
@@ -137,7 +180,7 @@ def latest_conversion(source: str, target: str, loops: int | None = None, kind: 
 
 def _conversion_params(source: str, target: str, loops: int | None, kind: str | None) -> Json:
     loops, kind = conversion.scope(basis_named(source), basis_named(target), loops=loops, kind=kind)
-    return {"source": source, "target": target, "loops": loops, "kind": kind}
+    return {"source": reference(source), "target": reference(target), "loops": loops, "kind": kind}
 
 
 @job_kind("convert-basis", jobs.LOOKUPS)

@@ -27,7 +27,7 @@ def save_pole_free_basis(
 def start_pole_free_basis(
     name: str, source: models.Lookup | models.Batch, about: int, owner: Person | None, shift: int = 0
 ) -> models.Job:
-    """The job computes whatever is missing. Its result is {"basis": name}."""
+    """The job computes whatever is missing. Its result has the name as "basis", and the "reference"."""
     bases.check_new_name(name)
     params = {"name": name, **_question(source, about, AnswerOptions(shift=shift))}
     return jobs.submit(_free_of_poles, owner, params, f"Find the basis {name}, without poles at d = {about}")
@@ -37,7 +37,7 @@ def start_pole_free_basis(
 def _free_of_poles(work: Work) -> Json:
     params = work.job.params
     save_pole_free_basis(params["name"], _answers(work), params["about"], work.job.owner, work.progress)
-    return {"basis": params["name"]}
+    return {"basis": params["name"], "reference": bases.reference(params["name"])}
 
 
 def start_survey(
@@ -72,10 +72,8 @@ def _question(source: models.Lookup | models.Batch, about: int, options: AnswerO
     check_dimension(about)
     if isinstance(source, models.Batch) and batches.report(source) is None:
         raise InputError(f"the scan of the batch {source.name} has not finished")
-    # A name can be deleted and given to another basis, whose poles are others.
-    record = models.Basis.objects.filter(name=options.basis.name).values_list("pk", flat=True).first()
     key = "batch" if isinstance(source, models.Batch) else "lookup"
-    return {key: source.pk, "about": about, "options": bases.options_to_json(options), "basis_record": record}
+    return {key: source.pk, "about": about, "options": bases.options_to_json(options)}
 
 
 def _answers(work: Work) -> Iterator[Answer]:

@@ -1,9 +1,10 @@
 """A scan runs only the Filter over a list or a sum, and tells what the tables must hold for it."""
 
 import random
+import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, TypeGuard
 
@@ -12,13 +13,14 @@ from reductions.algebra.rational import RationalFunction
 from reductions.calculation.pipeline import CHUNK_SIZE, filter_reading, vacuum_integrand
 from reductions.engine import FEW_INTEGRALS, Engine, Progress, sum_digests
 from reductions.errors import InputError
-from reductions.notation.reading import Reading
+from reductions.notation.reading import Reading, Skipped
 from reductions.topology.catalogue import Row
 from reductions.topology.filter import Filtered, filter_integrand
 from reductions.topology.topology import Integral, Topology
 
 Entry = Reading | InputError
 
+MOST_SKIPPED = 100
 SLOW_TERMS = 2000
 """A sum with more terms reports its own progress."""
 
@@ -44,10 +46,14 @@ class Report:
     integrals: int
     missing: int
     topologies: list[TopologyNeeds]
+    skipped: list[Skipped] = field(default_factory=list)
+    """The first of the `skipped_count` texts that are neither entries nor comments."""
+    skipped_count: int = 0
 
     @classmethod
     def from_json(cls, plain: dict[str, Any]) -> "Report":
-        return cls(**{**plain, "topologies": [TopologyNeeds(**needs) for needs in plain["topologies"]]})
+        topologies = [TopologyNeeds(**needs) for needs in plain["topologies"]]
+        return cls(**{**plain, "topologies": topologies, "skipped": [Skipped(*s) for s in plain.get("skipped", ())]})
 
     def with_missing(self, missing: Collection[Integral]) -> "Report":
         groups = {topology.label: len(members) for topology, members in _by_topology(missing).items()}
@@ -76,7 +82,9 @@ class Scan:
 
     def __init__(self, progress: Progress | None = None) -> None:
         self._progress = progress
-        self.entries = self.bad_lines = self._terms = 0
+        self.entries = self.bad_lines = self._terms = self._skipped_count = 0
+        self.seconds_of_last = 0.0
+        self._skipped: list[Skipped] = []
         self._integrals: set[Integral] = set()
         self._chance = random.Random()
         # Looking for a stored sum costs more than the Filter, so a long list goes by the tables alone.
@@ -95,6 +103,9 @@ class Scan:
         if isinstance(entry, InputError):
             self.bad_lines += 1
             return entry
+        self._skipped += entry.skipped[: MOST_SKIPPED - len(self._skipped)]
+        self._skipped_count += len(entry.skipped)
+        start = time.process_time()
         if not is_filtered:
             try:
                 is_slow = len(entry.integrand.terms) > SLOW_TERMS or not isinstance(entry.integrand, Integrand)
@@ -104,6 +115,7 @@ class Scan:
             self._integrals.update(*filtered.parts.values())
             if self.short_list is not None:
                 self.short_list.append(filtered)
+        self.seconds_of_last = time.process_time() - start
         self.entries += 1
         self._terms += len(entry.integrand.terms)
         return None
@@ -143,7 +155,7 @@ class Scan:
             for topology, members in groups
         ]
         report = Report(self.entries, self.bad_lines, self._terms, len(self._integrals), 0, topologies)
-        return report.with_missing(missing), missing
+        return replace(report, skipped=self._skipped, skipped_count=self._skipped_count).with_missing(missing), missing
 
 
 def _outside_stored_sums(entries: list[Filtered], missing: set[Integral], engine: Engine) -> set[Integral]:

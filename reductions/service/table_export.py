@@ -69,6 +69,14 @@ def _stored(selection: TableSelection) -> Iterator[QuerySet[models.Integral]]:
             yield topology.integrals.filter(**{bound: most for bound, most in bounds.items() if most is not None})
 
 
+def labels(topology: str, cell: tuple[int, int] | None = None) -> QuerySet[models.Integral, str]:
+    """Those that are stored, of one topology or of one of its cells."""
+    stored = models.Integral.objects.filter(topology__label=topology)
+    if cell:
+        stored = stored.filter(dots=cell[0], numerator_power=cell[1])
+    return stored.order_by("numerator_power", "dots", "label").values_list("label", flat=True)
+
+
 def count(selection: TableSelection) -> int:
     return sum(stored.count() for stored in _stored(selection))
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from functools import lru_cache
+from fractions import Fraction
+from functools import lru_cache, partial
 from urllib.parse import urlencode
 
 from django import template
@@ -13,11 +14,16 @@ from django.utils.safestring import SafeString, mark_safe
 from reductions.algebra.integrand import Master
 from reductions.answer import Answer
 from reductions.calculation.masters import has_standard_label
+from reductions.drawing import coefficients, integrals, mathml
 from reductions.drawing import equation as equations
-from reductions.drawing import integrals, mathml
 from reductions.errors import InputError
+from reductions.export.document import HARD_REGION
+from reductions.export.masters import MasterList
+from reductions.export.names import Names
+from reductions.export.text import indexed_text
 from reductions.notation import NOTATIONS, Convention, Reading
 from reductions.notation.writing import monomial_text
+from reductions.service.reduced import factor_of_label
 from reductions.topology.topology import Integral, Topology
 
 register = template.Library()
@@ -46,7 +52,7 @@ def typeset(text: str) -> SafeString:
 
 @register.filter
 def symbols(names: Iterable[str]) -> SafeString:
-    return mark_safe(", ".join(mathml.html([mathml.symbol(name)]) for name in names))
+    return mark_safe(", ".join(mathml.html([mathml.factor(name)]) for name in names))
 
 
 @register.filter
@@ -88,6 +94,37 @@ def integrand(reading: Reading) -> SafeString:
 def equation(answer: Answer, form: str = "factorised") -> SafeString:
     """An answer, drawn and typeset in one of `drawing.equation.FORMS`."""
     return mark_safe(equations.equation_html(answer, form, _address))
+
+
+@register.filter
+def label_factor(reading: Reading) -> SafeString:
+    """The input is this times the integral of its label. Empty for 1."""
+    scale, function = factor_of_label(reading)
+    if function in (1, -1) and not scale.symbols and not (scale.mass_power and reading.convention.mass):
+        return mark_safe("" if function == 1 else "−1")
+    typeset = coefficients.factorised({scale: function}, coefficients.Names.of(reading.convention), first=True)
+    return mark_safe(typeset.abridged or typeset.html)
+
+
+@register.filter
+def is_opposite(master: Master, convention: Convention) -> bool:
+    return convention.master_sign(master) < 0
+
+
+@register.filter
+def family_masters(answer: Answer) -> list[tuple[str, Fraction | int, Master]]:
+    """The masters that downloads write in the input's family. Each text is the factor times the master on the page."""
+    if answer.reading.family is None:
+        return []
+    masters = MasterList(partial(indexed_text, Names()), use_families=True)
+    rewritten, sign = masters.rewritten(answer), answer.reading.convention.master_sign
+    written = map(masters.writer_for(rewritten), rewritten.masters)
+    return [(w.text, w.factor * sign(w.master), w.master) for w in written if w.text != w.master.label]
+
+
+@register.simple_tag
+def hard_region() -> str:
+    return HARD_REGION
 
 
 @register.filter

@@ -1,4 +1,4 @@
-"""The site's menu."""
+"""The frame of every page: the site's menu and version."""
 
 from functools import cache
 from typing import NamedTuple
@@ -7,6 +7,7 @@ from django import template
 from django.urls import resolve, reverse
 
 from bubbles_site.accounts.access import Level, level_of
+from reductions.version import VERSION
 
 register = template.Library()
 
@@ -44,3 +45,8 @@ def menu(context: template.Context) -> list[Entry]:
         for title, address, level in _sections()
         if context["person"] or level is Level.VISITOR
     ]
+
+
+@register.simple_tag
+def version() -> str:
+    return VERSION

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -24,6 +25,7 @@ from bubbles_site.accounts.access import (
     signed_in,
 )
 from bubbles_site.accounts.limits import LimitError
+from reductions import models
 from reductions.answer import DEFAULT_BASIS
 from reductions.calculation.bases import BUILT_IN, LAPORTA
 from reductions.engine import NotStoredError
@@ -31,20 +33,23 @@ from reductions.errors import BubblesError, InputError
 from reductions.service import bases
 from reductions.topology.limits import MAX_LOOPS
 from reductions.views import downloads, waiting
-from reductions.views.forms import CLASSES, DefinitionForm, PlainForm, ReadingForm, basis_names
+from reductions.views.forms import CLASSES, DefinitionForm, PlainForm, ReadingForm, offer_bases
+from reductions.views.refusals import reporting
 
 _DRAFT = "basis-draft"
 
 
 class BasisForm(DefinitionForm, ReadingForm):
+    OPTIONS = tuple(name for name in ReadingForm.OPTIONS if name not in ("external", "taylor"))
+
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         self.fields["text"].label = "Preferred masters, one to a line, in any notation"
 
 
 class ConversionForm(PlainForm):
-    source = forms.ChoiceField(label="From", error_messages={"invalid_choice": "There is no basis named %(value)s."})
-    target = forms.ChoiceField(label="To", error_messages={"invalid_choice": "There is no basis named %(value)s."})
+    source = forms.ChoiceField(label="From")
+    target = forms.ChoiceField(label="To")
     loops = forms.TypedChoiceField(
         choices=[("", "as the bases need"), *((n, n) for n in range(1, MAX_LOOPS + 1))],
         coerce=int,
@@ -56,9 +61,10 @@ class ConversionForm(PlainForm):
     )
 
     def __init__(self, request: HttpRequest) -> None:
-        super().__init__({"source": LAPORTA.name, "target": DEFAULT_BASIS.name, **request.GET.dict()})
-        names = [(name, name) for name in basis_names(signed_in(request) is not None)]
-        self.fields["source"].choices = self.fields["target"].choices = names  # type: ignore[attr-defined]
+        super().__init__(
+            {"source": LAPORTA.name, "target": DEFAULT_BASIS.name, **request.GET.dict()}, auto_id="convert_%s"
+        )
+        offer_bases(self, ["source", "target"], signed_in(request) is not None)
 
 
 @for_visitors
@@ -66,9 +72,9 @@ class ConversionForm(PlainForm):
 def index(request: HttpRequest) -> HttpResponse:
     """A member's POST saves a basis. A worker checks it, and the session keeps the draft in case it is refused."""
     job = waiting.watched_job(request)
-    if name := waiting.basis_made_by(job):
+    if made := waiting.basis_made_by(job):
         request.session.pop(_DRAFT, None)
-        return redirect("basis", name)
+        return redirect("basis", made.name)
     form = BasisForm(initial=request.session.get(_DRAFT) if job else None, in_group=signed_in(request) is not None)
     context = waiting.job_context(request, job)
     if request.method == "POST":
@@ -89,6 +95,9 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def _choice(name: str) -> bases.BasisChoice:
+    """By its name or its reference."""
+    with suppress(InputError):
+        name = bases.record_of(name).name if "~" in name else name
     for choice in bases.basis_choices():
         if choice.name == name:
             return choice
@@ -104,18 +113,33 @@ def basis(request: HttpRequest, name: str) -> HttpResponse:
     context = {
         "choice": choice,
         "basis": bases.basis_named(name),
+        "reference": bases.reference(name),
         "default": DEFAULT_BASIS.name,
-        "may_delete": choice.record and may_change(request, choice.record.owner),
+        "may_change": choice.record and may_change(request, choice.record.owner),
     }
     return render(request, "bases/basis.html", context)
+
+
+def _own_basis(request: HttpRequest, name: str) -> models.Basis:
+    record = _choice(name).record
+    if record is None or not may_change(request, record.owner):
+        raise PermissionDenied("Only whoever saved a basis, or an owner, can rename or delete it.")
+    return record
+
+
+@for_members
+@require_POST
+def rename(request: HttpRequest, name: str) -> HttpResponse:
+    record = _own_basis(request, name)
+    with reporting(request, "Not renamed"):
+        bases.rename_basis(record, request.POST.get("name", "").strip())
+    return redirect("basis", record.name)
 
 
 @for_members
 @require_POST
 def delete(request: HttpRequest, name: str) -> HttpResponse:
-    record = _choice(name).record
-    if record is None or not may_change(request, record.owner):
-        raise PermissionDenied("Only whoever saved a basis, or an owner, can delete it.")
+    name = _own_basis(request, name).name
     bases.delete_basis(name)
     messages.success(request, f"Deleted the basis {name}.")
     return redirect("bases")
@@ -130,7 +154,8 @@ def conversion(request: HttpRequest) -> HttpResponseBase:
         return render(request, "bases/conversion.html", {"form": form}, status=400)
     asked = form.cleaned_data
     address = f"{reverse('conversion')}?{urlencode({name: value for name, value in asked.items() if value})}"
-    context = {"form": form, "address": address, **asked}
+    source, target = (bases.basis_named(asked[side]).name for side in ("source", "target"))
+    context = {"form": form, "address": address, "source": source, "target": target, "asked": asked}
     if request.method == "POST":
         bases.start_conversion(**asked, owner=require_member(request))
         return redirect(address)
@@ -138,7 +163,7 @@ def conversion(request: HttpRequest) -> HttpResponseBase:
     try:
         found = bases.stored_conversion(**asked)
         if "download" in request.GET:
-            return downloads.download(request, found.answers, f"{asked['source']} to {asked['target']}")
+            return downloads.download(request, found.answers, f"{source} to {target}")
         context |= {"conversion": found, "class": CLASSES[found.kind], "downloads": downloads.links(address)}
     except NotStoredError as missing:
         context |= {"missing": missing} | waiting.job_context(request, bases.latest_conversion(**asked))

@@ -1,8 +1,5 @@
 """What members do to a batch."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from django.contrib import messages
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -16,14 +13,7 @@ from reductions.service import batches, poles
 from reductions.views.batch_forms import BatchOptionsForm
 from reductions.views.batch_pages import address, frame
 from reductions.views.forms import AnswerForm
-
-
-@contextmanager
-def _reporting(request: HttpRequest, outcome: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        messages.error(request, f"{outcome}: {error}.")
+from reductions.views.refusals import reporting
 
 
 def _asked(request: HttpRequest) -> AnswerForm:
@@ -44,7 +34,7 @@ def _own_batch(request: HttpRequest, pk: int) -> Batch:
 @require_POST
 def compute(request: HttpRequest, pk: int) -> HttpResponse:
     batch, form = get_object_or_404(Batch, pk=pk), _asked(request)
-    with _reporting(request, "Not started"):
+    with reporting(request, "Not started"):
         batches.compute(batch, person_of(request), form.options())
     return redirect(address("batch-poles" if "poles" in request.POST else "batch", batch, **form.parameters()))
 
@@ -54,7 +44,7 @@ def compute(request: HttpRequest, pk: int) -> HttpResponse:
 def survey(request: HttpRequest, pk: int) -> HttpResponse:
     batch, form = get_object_or_404(Batch, pk=pk), _asked(request)
     asked = form.cleaned_data
-    with _reporting(request, "Not started"):
+    with reporting(request, "Not started"):
         poles.start_survey(batch, asked["about"], person_of(request), asked["basis"], asked["shift"])
     return redirect(address("batch-poles", batch, **form.parameters()))
 
@@ -64,7 +54,7 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
 def find_basis(request: HttpRequest, pk: int) -> HttpResponse:
     batch, form = get_object_or_404(Batch, pk=pk), _asked(request)
     asked, parameters, name = form.cleaned_data, form.parameters(), request.POST.get("name", "").strip()
-    with _reporting(request, "Not started"):
+    with reporting(request, "Not started"):
         job = poles.start_pole_free_basis(name, batch, asked["about"], person_of(request), asked["shift"])
         parameters["job"] = job.pk
     return redirect(address("batch-poles", batch, **parameters))
@@ -73,7 +63,7 @@ def find_basis(request: HttpRequest, pk: int) -> HttpResponse:
 @for_members
 @require_POST
 def rename(request: HttpRequest, pk: int) -> HttpResponse:
-    with _reporting(request, "Not renamed"):
+    with reporting(request, "Not renamed"):
         batches.rename(_own_batch(request, pk), request.POST.get("name", ""))
     return redirect("batch-about", pk)
 

@@ -33,14 +33,14 @@ class BatchOptionsForm(ReadingForm):
             if file.size > MAX_FAMILY_CHARACTERS:
                 raise forms.ValidationError(f"The file may have {MAX_FAMILY_CHARACTERS:,} bytes.")
             try:
-                self.cleaned_data["family_text"] = decode(file.read())
+                self.cleaned_data["family_text"] = decode(file.read(), MAX_FAMILY_CHARACTERS)
             except InputError as error:
                 raise forms.ValidationError(str(error)) from error
 
     @classmethod
     def showing(cls, options: dict[str, Any]) -> "BatchOptionsForm":
-        shown = {"momenta": ", ".join(options.get("momenta", ())), "one_sum": "1" * bool(options.get("one_sum"))}
-        return cls(initial=options | shown)
+        shown = {name: ", ".join(options.get(name, ())) for name in ("momenta", "external")}
+        return cls(initial=options | shown | {"one_sum": "1" * bool(options.get("one_sum"))})
 
 
 class NewBatchForm(BatchOptionsForm):

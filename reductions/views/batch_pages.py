@@ -1,4 +1,4 @@
-"""The pages of one batch. They only read."""
+"""The pages of one batch."""
 
 from typing import Any
 from urllib.parse import urlencode
@@ -9,19 +9,20 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_http_methods, require_safe
 
-from bubbles_site.accounts.access import for_readers, may_change
+from bubbles_site import pacing
+from bubbles_site.accounts.access import for_readers, may_change, require_member
 from reductions.calculation.poles import survey_poles
 from reductions.engine import NotStoredError
 from reductions.errors import BubblesError
 from reductions.models import Batch, Job
 from reductions.service import batches, poles
-from reductions.service.batches.entries import LONG_SUM
+from reductions.service.batches import browsing
 from reductions.topology.labels import topology_by_label
-from reductions.views import downloads, waiting
+from reductions.views import citing, downloads, waiting
 from reductions.views.batch_forms import BatchOptionsForm
-from reductions.views.forms import AnswerForm
+from reductions.views.forms import AnswerForm, searched_text
 
 RESULTS_PER_PAGE = 10
 BAD_LINES_PER_PAGE = 100
@@ -60,7 +61,9 @@ def scan(request: HttpRequest, pk: int) -> HttpResponse:
 def _answer_page(request: HttpRequest, template: str, context: dict[str, Any], error: Exception | None) -> HttpResponse:
     """The page with its form, and with the reason why there are no answers if there are none."""
     status = 200
-    if isinstance(error, NotStoredError):
+    if isinstance(error, browsing.UnpreparedError):
+        context |= {"unprepared": error, **waiting.job_context(request, browsing.latest_preparation(error))}
+    elif isinstance(error, NotStoredError):
         job = batches.latest_computation(context["batch"], context["form"].options())
         context |= {"missing": error, **waiting.job_context(request, job)}
         status = 404 if "download" in request.GET else 200
@@ -71,27 +74,39 @@ def _answer_page(request: HttpRequest, template: str, context: dict[str, Any], e
 
 
 @for_readers
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def results(request: HttpRequest, pk: int) -> HttpResponseBase:
-    """Until the batch is ready, its page is the scan."""
+    """Until the batch is ready, its page is the scan. A member's POST starts the job that a costly page needs."""
+    person = require_member(request) if request.method == "POST" else None
     context = frame(request, pk)
-    batch, report = context["batch"], context["report"]
-    if context["state"] != "ready" or not report.entries:
+    batch = context["batch"]
+    if context["state"] != "ready":
         return _scan_page(request, context, status=404 if "download" in request.GET else 200)
     context["form"] = form = AnswerForm(request.GET)
+    context["sieve"] = sieve = _sieve(request)
     try:
         if form.is_valid():
             context["query"] = urlencode(form.parameters())
             if "download" in request.GET:
                 batches.require_ready(batch, form.options())
                 return downloads.download(request, batches.results(batch, form.options()), batch.name)
-            page = Paginator(range(report.entries), RESULTS_PER_PAGE).get_page(request.GET.get("page"))
-            answers = list(batches.answers(batch, form.options(), page.start_index() - 1, page.end_index()))
-            links = downloads.links(address("batch", batch, **form.parameters()))
-            context |= {"page": page, "answers": answers, "downloads": links, "long_sum": LONG_SUM}
+            whole = address("batch", batch, **form.parameters())
+            context["downloads"] = downloads.links(whole)
+            context["bibtex"] = citing.bibtex(request, "Reductions of a list of vacuum integrals", whole)
+            overruns = pacing.announce(request, pacing.Pace.PAGE) or int(person is not None)
+            passing = browsing.positions(batch, sieve, form.options(), overruns)
+            context["page"] = page = Paginator(passing, RESULTS_PER_PAGE).get_page(request.GET.get("page"))
+            context["entries"] = browsing.page(batch, list(page), form.options(), form.form_name, overruns)
     except BubblesError as error:
-        return _answer_page(request, "batches/results.html", context, error)
-    return _answer_page(request, "batches/results.html", context, None)
+        if not (person and isinstance(error, browsing.UnpreparedError)):
+            return _answer_page(request, "batches/results.html", context, error)
+        browsing.prepare(batch, error, person)
+    return redirect(request.get_full_path()) if person else _answer_page(request, "batches/results.html", context, None)
+
+
+def _sieve(request: HttpRequest) -> browsing.Sieve:
+    text, topology, master = (searched_text(request.GET.get(name)) for name in browsing.Sieve._fields)
+    return browsing.Sieve(text, topology.replace(" ", ""), master.replace(" ", ""))
 
 
 @for_readers
@@ -105,9 +120,10 @@ def poles_page(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         if form.is_valid():
             watched = waiting.watched_job(request)
-            if name := waiting.basis_made_by(watched):
-                return redirect(address("batch-poles", batch, **{**form.parameters(), "basis": name}))
+            if made := waiting.basis_made_by(watched):
+                return redirect(address("batch-poles", batch, **{**form.parameters(), "basis": made.reference}))
             context |= {"query": urlencode(form.parameters()), **form.cleaned_data, "form": form}
+            context["basis_name"] = form.options().basis.name
             context |= _survey(request, batch, form, watched)
     except BubblesError as error:
         return _answer_page(request, "batches/poles.html", context, error)
@@ -116,10 +132,10 @@ def poles_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _survey(request: HttpRequest, batch: Batch, form: AnswerForm, watched: Job | None) -> dict[str, Any]:
     about, basis, shift = (form.cleaned_data[name] for name in ("about", "basis", "shift"))
-    if batch.scan["entries"] <= SURVEYED_AT_ONCE:
-        survey = survey_poles(batches.answers(batch, form.options()), about)
-    elif (job := poles.latest_survey(batch, about, basis, shift)) and job.state == Job.State.DONE:
+    if (job := poles.latest_survey(batch, about, basis, shift)) and job.state == Job.State.DONE:
         survey = poles.survey_of(job)
+    elif batch.scan["entries"] <= SURVEYED_AT_ONCE and not pacing.announce(request, pacing.Pace.PAGE):
+        survey = survey_poles(batches.answers(batch, form.options()), about)
     else:
         return waiting.job_context(request, job)
     masters = [(master, order, count) for master, (order, count) in survey.deepest_first()]

@@ -22,14 +22,19 @@ def links(address: str) -> list[Link]:
     return [Link(each.title, each.summary, f"{address}{joint}download={name}") for name, each in FORMATS.items()]
 
 
+def export_options(request: HttpRequest, title: str) -> ExportOptions:
+    return ExportOptions(title, "partial-fractions" if request.GET.get("form") == "partial" else "factorised")
+
+
 def download(request: HttpRequest, answers: Iterable[Answer | InputError], title: str) -> StreamingHttpResponse:
     """Raises InputError if the format is unknown. A list is written at once, so that its refusals are raised too."""
-    language = format_named(request.GET["download"])
-    options = ExportOptions(title, "partial-fractions" if request.GET.get("form") == "partial" else "factorised")
-    parts = language.stream(answers, options)
+    parts = format_named(request.GET["download"]).stream(answers, export_options(request, title))
+    return attachment(request.GET["download"], title, list(parts) if isinstance(answers, list) else parts)
+
+
+def attachment(format_name: str, title: str, parts: Iterable[str]) -> StreamingHttpResponse:
+    language = format_named(format_name)
     disposition = content_disposition_header(as_attachment=True, filename=language.filename(title)) or ""
     return StreamingHttpResponse(
-        list(parts) if isinstance(answers, list) else parts,
-        content_type=language.content_type,
-        headers={"Content-Disposition": disposition},
+        parts, content_type=language.content_type, headers={"Content-Disposition": disposition}
     )

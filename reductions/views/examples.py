@@ -24,6 +24,7 @@ ON_THE_HOME_PAGE = (
     Example("FMFT's benchmark", "d1^2/d2/d3/d4/d5/d6/d7/d8/d9/d10"),
     Example("MATAD", "tad3l([MM00MM],2,1,1,1,1,1)"),
     Example("FeynCalc", "FAD[{k1, m, 2}, {k2, m}, k1 + k2] SPD[k1, k2]"),
+    Example("Open indices", "GSD[k].GAD[mu].GSD[k] FAD[{k,m,3}]"),
     Example("A Bubbles label", "L4t6bMMMMMM(2,1,1,1,1,1)"),
 )
 

@@ -18,11 +18,14 @@ from reductions.notation import Family
 from reductions.notation.writing import form_text
 from reductions.service import saved
 from reductions.views.forms import DefinitionForm
+from reductions.views.refusals import reporting
 
 
 class FamilyForm(DefinitionForm):
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
+        self.fields["name"].required = False
+        self.fields["name"].widget.attrs["placeholder"] = "that in the definition"
         self.fields["name"].help_text = "As your index lists write it: vac2 for vac2[2,1,1], or FIRE's problem number."
         self.fields["text"].label = "Definition"
         self.fields["text"].widget.attrs["placeholder"] = "k1^2 + m^2\nk2^2 + m^2\n(k1+k2)^2 + m^2"
@@ -70,9 +73,8 @@ def index(request: HttpRequest) -> HttpResponse:
         person, form = require_member(request), FamilyForm(request.POST, request.FILES)
         if form.is_valid():
             try:
-                return redirect(
-                    "family", saved.save_family(form.cleaned_data["name"], form.cleaned_data["text"], person).name
-                )
+                record = saved.save_family(form.cleaned_data["name"] or None, form.cleaned_data["text"], person)
+                return redirect("family", record.name)
             except InputError as refusal:
                 error = refusal
     records = [(record, _defined_by(record)) for record in models.Family.objects.select_related("owner")]
@@ -87,16 +89,30 @@ def family(request: HttpRequest, name: str) -> HttpResponse:
     context = {
         "record": record,
         "families": [_shown(each) for each in _defined_by(record)],
-        "may_delete": may_change(request, record.owner),
+        "may_change": may_change(request, record.owner),
     }
     return render(request, "families/family.html", context)
+
+
+def _own_family(request: HttpRequest, name: str) -> models.Family:
+    record = get_object_or_404(models.Family, name=name)
+    if not may_change(request, record.owner):
+        raise PermissionDenied("Only whoever saved a family, or an owner, can rename or delete it.")
+    return record
+
+
+@for_members
+@require_POST
+def rename(request: HttpRequest, name: str) -> HttpResponse:
+    record = _own_family(request, name)
+    with reporting(request, "Not renamed"):
+        saved.rename_family(record, request.POST.get("name", "").strip())
+    return redirect("family", record.name)
 
 
 @for_members
 @require_POST
 def delete(request: HttpRequest, name: str) -> HttpResponse:
-    if not may_change(request, get_object_or_404(models.Family, name=name).owner):
-        raise PermissionDenied("Only whoever saved a family, or an owner, can delete it.")
-    saved.delete_family(name)
+    saved.delete_family(_own_family(request, name).name)
     messages.success(request, f"Deleted the family {name}. Reductions and batches that used it keep their own copy.")
     return redirect("families")

@@ -6,57 +6,61 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from bubbles_site import pacing
 from bubbles_site.accounts.access import for_visitors, signed_in
-from reductions.calculation.pipeline import filter_reading
+from bubbles_site.accounts.limits import LimitError
+from bubbles_site.pacing import Pace
 from reductions.errors import InputError
-from reductions.notation.reading import Reading
 from reductions.service import lookup as lookups
+from reductions.service import search
 from reductions.topology import limits
-from reductions.topology.filter import Filtered
 from reductions.views import examples
 from reductions.views.forms import LookupForm
+from reductions.views.search import shown_visits
 from reductions.views.subjects import open_reduction
 
-# The preview runs at every pause in typing, so it leaves the Filter of long sums to the reduction.
-_MOST_PREVIEWED_TERMS = 200
+_RECENT_LOOKUPS = 5
 
 
 def _form(request: HttpRequest, data: Any) -> LookupForm:
     return LookupForm(data, in_group=signed_in(request) is not None)
 
 
-def _read(form: LookupForm, most_terms: int | None = None) -> dict[str, Any]:
-    """The context of the preview: `reading` and `filtered`, or else `error`."""
+def _read(request: HttpRequest, form: LookupForm, pace: Pace) -> dict[str, Any]:
+    """The context of the preview, which reads and draws, but leaves the Filter to the reduction."""
     if not form.is_valid():
         return {}
-    text = form.cleaned_data["q"]
+    if pacing.announce(request, pace):
+        return {"is_costly": True}
     try:
-        reading: Reading = lookups.read(lookups.Query(text, form.plain()))
-        is_long = most_terms is not None and len(reading.integrand.terms) > most_terms
-        filtered: Filtered | None = None if is_long else filter_reading(reading)
+        return {"reading": lookups.read(lookups.Query(form.cleaned_data["q"], form.plain()))}
     except InputError as error:
         return {"error": error}
-    return {"reading": reading, "filtered": filtered}
 
 
 def _page(request: HttpRequest, form: LookupForm, preview: dict[str, Any], status: int = 200) -> HttpResponse:
-    return render(
-        request, "home/home.html", {"form": form, "examples": examples.ON_THE_HOME_PAGE, **preview}, status=status
-    )
+    context = {"form": form, "examples": examples.ON_THE_HOME_PAGE, **preview}
+    if person := signed_in(request):
+        context["visits"] = shown_visits(search.history(person)[:_RECENT_LOOKUPS])
+    return render(request, "home/home.html", context, status=status)
 
 
 @for_visitors
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     form = _form(request, request.GET if request.GET.get("q") else None)
-    return _page(request, form, _read(form, _MOST_PREVIEWED_TERMS))
+    return _page(request, form, _read(request, form, Pace.LOOKUP))
 
 
 @for_visitors
 @require_POST
 def preview(request: HttpRequest) -> HttpResponse:
     form = _form(request, request.POST if request.POST.get("q", "").strip() else None)
-    return render(request, "home/preview.html", {"form": form, **_read(form, _MOST_PREVIEWED_TERMS)})
+    try:
+        found = _read(request, form, Pace.PREVIEW)
+    except LimitError as error:
+        found = {"error": error}  # in the place of the last preview, which is no longer that of the text
+    return render(request, "home/preview.html", {"form": form, **found})
 
 
 @for_visitors
@@ -66,13 +70,13 @@ def lookup(request: HttpRequest) -> HttpResponse:
     if request.method != "POST" and not request.GET:
         return redirect("home")
     form = _form(request, request.POST if request.method == "POST" else request.GET)
-    found = _read(form)
-    if "reading" in found:
-        try:
-            return open_reduction(request, form.cleaned_data["q"], form.plain())
-        except InputError as error:
-            found = {"error": error}
-    return _page(request, form, found, status=400)
+    if not form.is_valid():
+        return _page(request, form, {}, status=400)
+    try:
+        pacing.announce(request, Pace.LOOKUP)
+        return open_reduction(request, form.cleaned_data["q"], form.plain())
+    except (InputError, LimitError) as error:
+        return _page(request, form, {"error": error}, status=429 if isinstance(error, LimitError) else 400)
 
 
 @for_visitors

@@ -10,11 +10,15 @@ from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 from django.views.decorators.http import require_POST, require_safe
 
 from bubbles_site.accounts.access import for_members, for_readers, may_change, person_of
-from reductions.errors import BubblesError
-from reductions.models import Batch, Job
-from reductions.service import jobs
+from bubbles_site.celery import broker_trouble
+from reductions.errors import BubblesError, InputError
+from reductions.models import Batch, Job, Lookup
+from reductions.service import jobs, lookup, saved
 from reductions.service.jobs import workers
 from reductions.views import waiting
+from reductions.views.forms import AnswerForm
+from reductions.views.refusals import not_found
+from reductions.views.subjects import Subject
 
 JOBS_PER_PAGE = 30
 
@@ -30,14 +34,19 @@ def index(request: HttpRequest) -> HttpResponse:
         "page": Paginator(ended, JOBS_PER_PAGE).get_page(request.GET.get("page")),
         "lookup_workers": workers.alive(jobs.LOOKUPS).count(),
         "table_workers": workers.alive(jobs.TABLES).count(),
+        "broker_trouble": broker_trouble(),
     }
     return render(request, "jobs/jobs.html", context)
 
 
 def _subject(job: Job) -> tuple[str, str] | None:
     """The words and the address of a link to what the job is for."""
-    if name := waiting.basis_made_by(job):
-        return f"The basis {name}", reverse("basis", args=[name])
+    if made := waiting.basis_made_by(job):
+        return f"The basis {made.name}", reverse("basis", args=[made.reference])
+    if job.kind == lookup.compute.name:
+        return "The result" if job.state == Job.State.DONE else "The lookup", reverse("job-result", args=[job.pk])
+    if job.kind == "convert-basis":
+        return "The conversion", f"{reverse('conversion')}?{urlencode(job.params)}"
     if "batch" in job.params and (batch := Batch.objects.filter(pk=job.params["batch"]).first()):
         return f"The batch {batch.name}", reverse("batch", args=[batch.pk])
     if job.kind == "extend":
@@ -59,6 +68,19 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponse:
         "took": job.started_at and job.finished_at and job.finished_at - job.started_at,
     }
     return render(request, "jobs/job.html", context)
+
+
+@for_readers
+@require_safe
+def result(request: HttpRequest, pk: int) -> HttpResponse:
+    """Leads to the permanent page of a lookup, which has none yet if a script has asked for it."""
+    asked = get_object_or_404(Job, pk=pk, kind=lookup.compute.name).params
+    try:
+        subject = Subject.of_record(Lookup.remember(asked["text"], saved.pinned(asked["reading"], asked["text"])))
+    except InputError as error:
+        return not_found(request, error)
+    chosen = {name: asked[name] for name in ("basis", "shift") if asked[name] != AnswerForm.DEFAULTS[name]}
+    return redirect(subject.address(**chosen))
 
 
 def _own_job(request: HttpRequest, pk: int) -> Job:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import unquote
 
 from django.contrib import messages
@@ -15,27 +15,19 @@ from django.views.decorators.vary import vary_on_headers
 from django_htmx.http import push_url
 from django_htmx.middleware import HtmxDetails
 
+from bubbles_site import pacing
 from bubbles_site.accounts.access import for_visitors, require_member, signed_in
-from reductions.algebra.integrand import Integrand, Master
-from reductions.algebra.partial_fractions import denominator_factors
-from reductions.answer import Answer
-from reductions.drawing import coefficients, mathml
+from bubbles_site.accounts.models import Person
 from reductions.engine import NotStoredError
 from reductions.errors import BubblesError, InputError
 from reductions.models import Lookup
-from reductions.service import lookup, poles
-from reductions.views import downloads, waiting
+from reductions.service import lookup, poles, search, showing
+from reductions.service.jobs import Json
+from reductions.service.outcomes import CostlyError
+from reductions.views import citing, downloads, waiting
 from reductions.views.forms import AnswerForm
 from reductions.views.refusals import not_found
 from reductions.views.subjects import Subject, subject_of
-
-_SHOWN_COMPUTATIONS = 3
-
-
-class MasterRow(NamedTuple):
-    master: Master
-    pole: int
-    needed_order: int | None
 
 
 @for_visitors
@@ -43,6 +35,7 @@ class MasterRow(NamedTuple):
 @vary_on_headers("HX-Request")
 def reduction(request: HttpRequest, slug: str | None = None, label: str | None = None) -> HttpResponseBase:
     """A GET only reads. A member's POST computes the answer or, given a name, a basis without spurious poles."""
+    overruns = pacing.announce(request, pacing.Pace.LOOKUP)
     try:
         subject = subject_of(request, slug, label)
     except InputError as error:
@@ -56,23 +49,43 @@ def reduction(request: HttpRequest, slug: str | None = None, label: str | None =
     if request.method == "POST":
         return _start(request, subject, form, query)
     watched = waiting.watched_job(request)
-    if name := waiting.basis_made_by(watched):
-        messages.success(request, f"Saved the basis {name} for the group. Here is the result in it.")
-        return redirect(subject.address(**{**form.parameters(), "basis": name}))
+    if made := waiting.basis_made_by(watched):
+        messages.success(request, f"Saved the basis {made.name} for the group. Here is the result in it.")
+        return redirect(subject.address(**{**form.parameters(), "basis": made.reference}))
     context["address"] = address = subject.address(**form.parameters())
     try:
-        answer = lookup.stored_answer(query)
-        if "download" in request.GET:
-            return downloads.download(request, [answer], answer.filtered.label or "reduction")
+        shown = lookup.shown(query, _how(request, form), overruns)
     except NotStoredError as missing:
-        context |= {"missing": missing, "reading": lookup.read(query)}
-        context |= waiting.job_context(request, lookup.job_for(query))
-        return _page(request, context, 404 if "download" in request.GET else 200)
+        return _missing_page(request, context, query, missing)
     except BubblesError as error:
         return _page(request, {**context, "error": error}, 400)
-    context |= _findings(answer, chosen["about"]) | waiting.job_context(request, watched)
-    context |= {"downloads": downloads.links(address), "free_name": _free_name(form)}
-    return _page(request, context)
+    if "download" in request.GET:
+        return downloads.attachment(request.GET["download"], shown["title"], [shown["text"]])
+    context |= {"shown": shown, "downloads": downloads.links(address), "free_name": _free_name(form)}
+    context["bibtex"] = citing.bibtex(request, f"Reduction of {shown['label'] or 'a vacuum integral'}", address)
+    return _page(request, context | waiting.job_context(request, watched))
+
+
+def _how(request: HttpRequest, form: AnswerForm) -> Json:
+    if "download" in request.GET:
+        return showing.as_file(request.GET["download"], downloads.export_options(request, ""))
+    return showing.as_page(form.form_name, form.cleaned_data["about"])
+
+
+def _asked_for(request: HttpRequest, form: AnswerForm) -> dict[str, Any]:
+    """The parameters that ask for the same page or file again."""
+    return form.parameters() | {name: request.GET[name] for name in request.GET.keys() & {"download"}}
+
+
+def _missing_page(
+    request: HttpRequest, context: dict[str, Any], query: lookup.Query, missing: NotStoredError
+) -> HttpResponse:
+    is_costly = isinstance(missing, CostlyError)
+    context |= {"missing": missing, "is_costly": is_costly, **waiting.job_context(request, lookup.job_for(query))}
+    context["address"] = context["subject"].address(**_asked_for(request, context["form"]))
+    if not (is_costly or pacing.overruns(request)):
+        context["shown"] = showing.show_reading(lookup.read(query))
+    return _page(request, context, 404 if "download" in request.GET else 200)
 
 
 def _page(request: HttpRequest, context: dict[str, Any], status: int = 200) -> HttpResponse:
@@ -94,10 +107,22 @@ def _start(request: HttpRequest, subject: Subject, form: AnswerForm, query: look
             name, about = request.POST["name"].strip(), form.cleaned_data["about"]
             parameters["job"] = poles.start_pole_free_basis(name, source, about, person, query.shift).pk
         else:
-            lookup.look_up(query, person)
+            parameters = _asked_for(request, form)
+            search.remember(person, subject.text, subject.options)
+            _compute(request, query, _how(request, form), person)
     except InputError as error:
         messages.error(request, f"Not started: {error}.")
     return redirect(subject.address(**parameters))
+
+
+def _compute(request: HttpRequest, query: lookup.Query, how: Json, person: Person) -> None:
+    if "costly" in request.POST:
+        lookup.start(query, person, how)
+        return
+    try:
+        lookup.stored_answer(query, pacing.overruns(request))
+    except NotStoredError as missing:
+        lookup.start_for(missing, query, how, person)
 
 
 def _free_name(form: AnswerForm) -> str:
@@ -105,38 +130,3 @@ def _free_name(form: AnswerForm) -> str:
     stem = f"finite-{form.cleaned_data['about']}d"
     names = chain([stem], (f"{stem}-{number}" for number in count(2)))
     return next(name for name in names if name not in form.basis_names)
-
-
-def _findings(answer: Answer, about: int) -> dict[str, Any]:
-    pole_orders = answer.poles(about)
-    needed = {term.master: term.needed_order for term in answer.expanded()} if answer.options.expansion else {}
-    computations = lookup.computations(answer)
-    return {
-        "answer": answer,
-        "reading": answer.reading,
-        "filtered": answer.filtered,
-        "about": about,
-        "poles": pole_orders,
-        "masters": [MasterRow(master, pole_orders.get(master, 0), needed.get(master)) for master in answer.masters],
-        "is_master": _is_master(answer),
-        "nonlinear": _nonlinear_denominators(answer),
-        "computations": computations[:_SHOWN_COMPUTATIONS],
-        "earlier_computations": len(computations[_SHOWN_COMPUTATIONS:]),
-    }
-
-
-def _is_master(answer: Answer) -> bool:
-    if not isinstance(answer.reading.integrand, Integrand):
-        return False
-    if len(answer.reduction) != 1 or len(answer.reading.integrand.terms) != 1 or answer.options.shift:
-        return False
-    (((master, scale), coefficient),) = answer.terms().items()
-    (((monomial, given_scale), given),) = answer.reading.integrand.terms.items()
-    is_bare = given * answer.reading.convention.master_sign(monomial) == 1 and not any(given_scale)
-    return is_bare and coefficient == 1 and not any(scale) and master.monomial.weight == monomial.weight
-
-
-def _nonlinear_denominators(answer: Answer) -> list[str]:
-    dimension = answer.reading.convention.dimension
-    factors = (factor for function in answer.reduction.values() for factor, _ in denominator_factors(function)[1])
-    return sorted({mathml.html(coefficients.polynomial(f, dimension)) for f in factors if f.degree() > 1})

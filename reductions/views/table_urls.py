@@ -18,9 +18,11 @@ urlpatterns = [
     path("batches/<int:pk>/delete/", batch_actions.delete, name="delete-batch"),
     path("jobs/", jobs.index, name="jobs"),
     path("jobs/<int:pk>/", jobs.job_page, name="job"),
+    path("jobs/<int:pk>/result/", jobs.result, name="job-result"),
     path("jobs/<int:pk>/cancel/", jobs.cancel, name="cancel-job"),
     path("jobs/<int:pk>/retry/", jobs.retry, name="retry-job"),
     path("tables/", tables.index, name="tables"),
     path("tables/extend/", tables.extend_page, name="extend"),
+    path("tables/stored/<str:label>/", tables.stored, name="stored-integrals"),
     path("tables/download/", tables.download, name="download-table"),
 ]

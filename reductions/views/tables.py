@@ -16,6 +16,7 @@ from bubbles_site.accounts.access import for_readers, require_member
 from reductions.errors import InputError
 from reductions.service import coverage, extend, table_export
 from reductions.topology.catalogue import MAX_LOOPS
+from reductions.topology.labels import topology_by_label
 from reductions.topology.limits import MAX_EXTRA_POWERS
 from reductions.topology.topology import Topology
 from reductions.views import downloads
@@ -23,6 +24,7 @@ from reductions.views.forms import CLASSES, PlainForm
 from reductions.views.refusals import not_found
 
 TOPOLOGIES_PER_PAGE = 24
+INTEGRALS_PER_PAGE = 200
 _MOST_POWERS = max(MAX_EXTRA_POWERS.values())
 
 
@@ -50,6 +52,11 @@ class BoxForm(TableForm):
         if asked["topology"]:
             return extend.Box(asked["dots"], asked["numerators"], topology=asked["topology"])
         return extend.Box(asked["dots"], asked["numerators"], asked["loops"], asked["kind"])
+
+
+class CellForm(PlainForm):
+    dots = forms.IntegerField(min_value=0, max_value=10**6)
+    numerators = forms.IntegerField(min_value=0, max_value=10**6)
 
 
 def grid_context(request: HttpRequest, topology: Topology) -> dict[str, Any]:
@@ -99,6 +106,22 @@ def extend_page(request: HttpRequest) -> HttpResponse:
         context["error"] = error
     is_shown = "size" in context or request.headers.get("HX-Request")  # htmx shows only what has a good status
     return render(request, "tables/extend.html", context, status=200 if is_shown else 400)
+
+
+@for_readers
+@require_safe
+def stored(request: HttpRequest, label: str) -> HttpResponse:
+    """The stored integrals of a topology, or of one of its cells."""
+    form = CellForm(request.GET)
+    try:
+        topology = topology_by_label(label)
+    except InputError as error:
+        return not_found(request, error)
+    asked = form.cleaned_data if form.is_valid() else {}
+    cell = (asked["dots"], asked["numerators"]) if asked else None
+    page = Paginator(table_export.labels(topology.label, cell), INTEGRALS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {"topology": topology, "page": page, **asked, "cell": cell, "grid": coverage.grid(topology)}
+    return render(request, "tables/stored.html", context)
 
 
 @for_readers

@@ -1,6 +1,6 @@
 """Pages that wait for a job."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -10,6 +10,11 @@ from django_htmx.http import HttpResponseClientRefresh
 from bubbles_site.accounts.access import for_readers, may_change, signed_in
 from reductions.models import Job
 from reductions.service import jobs
+
+
+class MadeBasis(NamedTuple):
+    name: str
+    reference: str
 
 
 def job_context(request: HttpRequest, job: Job | None) -> dict[str, Any]:
@@ -29,8 +34,10 @@ def watched_job(request: HttpRequest) -> Job | None:
     return Job.objects.filter(pk=number).first()
 
 
-def basis_made_by(job: Job | None) -> str | None:
-    return job.result.get("basis") if job and job.state == Job.State.DONE and isinstance(job.result, dict) else None
+def basis_made_by(job: Job | None) -> MadeBasis | None:
+    if job and job.state == Job.State.DONE and isinstance(job.result, dict) and (name := job.result.get("basis")):
+        return MadeBasis(name, job.result.get("reference") or name)
+    return None
 
 
 @for_readers

@@ -93,6 +93,11 @@ document.addEventListener("submit", (event) => {
   if (question && !window.confirm(question)) event.preventDefault();
 });
 
+// Another filter starts at its first page.
+document.addEventListener("input", (event) => {
+  if (event.target.closest(".sieve")) document.querySelector("[name=page][form]")?.remove();
+});
+
 // The back button can restore what was typed after the page has loaded; the preview must then catch up.
 window.addEventListener("pageshow", () => setTimeout(() => {
   const box = document.querySelector("[data-enter-sends]");
@@ -108,7 +113,8 @@ function report(message) {
 document.addEventListener("htmx:sendError", () => report("The site does not answer. Is it still running?"));
 document.addEventListener("htmx:responseError", (event) => {
   const page = new DOMParser().parseFromString(event.detail.xhr.responseText, "text/html");
-  const reason = page.querySelector("main > p:not([hidden])")?.textContent;
+  const isPlain = event.detail.xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  const reason = isPlain ? event.detail.xhr.responseText : page.querySelector("main > p:not([hidden])")?.textContent;
   report(reason ?? `The site could not answer (status ${event.detail.xhr.status}).`);
 });
 document.addEventListener("htmx:afterRequest", (event) => event.detail.successful && report(""));

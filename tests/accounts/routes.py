@@ -1,6 +1,9 @@
 """For each route's name, good requests and the least role that may send them. test_routes.py sends them all.
 
 Paths and fields are format strings, filled in from the `group` fixture.
+
+To add a route, give its view the least role that may use it, with a decorator from `bubbles_site/accounts/access.py`
+(a view without one is refused), and list it here. If it works on a user's input, it calls `pacing.announce` first.
 """
 
 from typing import NamedTuple
@@ -97,10 +100,14 @@ LOOKUPS = {
     ],
     "bases": [get("visitor", "/bases/"), computing("/bases/", name="mine", text=NEW)],
     "basis": [get("visitor", "/bases/fmft/"), get("reader", "/bases/{basis}/")],
+    "rename-basis": [post("member", "/bases/{basis}/rename/", name=MARKUP)],
     "delete-basis": [post("member", "/bases/{basis}/delete/")],
     "conversion": [get("visitor", "/conversion/"), computing("/conversion/")],
     "families": [get("reader", "/families/"), post("member", "/families/", name="mine", text=FAMILY)],
     "family": [get("reader", "/families/{family}/")],
+    "rename-family": [post("member", "/families/{family}/rename/", name="other")],
+    "search": [get("visitor", "/search/", q=text) for text in ("", "unpub", "L1t", MARKUP, "\0")],
+    "history": [get("reader", "/history/", q=MARKUP)],
     "delete-family": [post("member", "/families/{family}/delete/")],
 }
 
@@ -111,6 +118,8 @@ WORK = {
         get("reader", "/batches/{ready}/", download="form"),
         get("reader", "/batches/{incomplete}/"),
         get("reader", "/batches/{incomplete}/", download="form", status=404),
+        get("reader", "/batches/{ready}/", text=MARKUP, topology="L1t1aM", master=MARKUP),
+        computing("/batches/{ready}/"),
     ],
     "batch-scan": [get("reader", "/batches/{incomplete}/scan/")],
     "batch-bad-lines": [get("reader", "/batches/{ready}/bad-lines/")],
@@ -125,11 +134,13 @@ WORK = {
     "delete-batch": [post("member", "/batches/{ready}/delete/")],
     "jobs": [get("reader", "/jobs/")],
     "job": [get("reader", "/jobs/{queued}/"), get("reader", "/jobs/{failed}/")],
+    "job-result": [get("reader", "/jobs/{looked_up}/result/")],
     "progress": [get("reader", "/progress/{queued}/")],
     "cancel-job": [post("member", "/jobs/{queued}/cancel/")],
     "retry-job": [computing("/jobs/{failed}/retry/")],
     "tables": [get("reader", "/tables/", loops=2)],
     "extend": [get("reader", "/tables/extend/", loops=2), computing("/tables/extend/?loops=3")],
+    "stored-integrals": [get("reader", "/tables/stored/L1t1aM/", dots=2, numerators=0)],
     "download-table": [get("reader", "/tables/download/", download="form")],
 }
 
@@ -166,6 +177,14 @@ API = {
     "api:cancel_job": [post("member", "/api/v1/jobs/{queued}/cancel")],
     "api:retry_job": [computing("/api/v1/jobs/{failed}/retry")],
     "api:extend_tables": [computing("/api/v1/tables/extend", loops=3, dots=1, numerators=1)],
+    "api:list_families": [get("reader", "/api/v1/families")],
+    "api:save_family": [post("member", "/api/v1/families", name="mine", text=FAMILY)],
+    "api:rename_family": [Request("PATCH", "member", "/api/v1/families/{family}", {"name": "other"})],
+    "api:delete_family": [Request("DELETE", "member", "/api/v1/families/{family}")],
+    "api:list_bases": [get("reader", "/api/v1/bases")],
+    "api:save_basis": [computing("/api/v1/bases", name="mine", text=NEW)],
+    "api:rename_basis": [Request("PATCH", "member", "/api/v1/bases/{basis}", {"name": "other"})],
+    "api:delete_basis": [Request("DELETE", "member", "/api/v1/bases/{basis}")],
     "api:export_tables": [get("reader", "/api/v1/tables/export")],
 }
 

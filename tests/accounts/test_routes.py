@@ -19,7 +19,7 @@ from bubbles_site.security import CONTENT_SECURITY_POLICY
 from reductions.engine import Engine
 from reductions.models import Job, Lookup
 from reductions.notation import read_expression
-from reductions.service import bases, batches, extend, jobs, saved
+from reductions.service import bases, batches, extend, jobs, lookup, saved
 from reductions.topology.filter import filter_integrand
 from tests.accounts.people import api_client_as, client_as, person_with_role, set_group
 from tests.accounts.routes import FAMILY, MARKUP, NEW, ROUTES, STORED
@@ -67,6 +67,7 @@ def group(monkeypatch):
     incomplete = batches.create(f"{name} 2", NEW, member)
     for job in (ready.job, incomplete.job, bases.start_saving_basis(PRIVATE, STORED, None, member)):
         assert jobs.finish(job).state == "done", job.error
+    looked_up = jobs.finish(lookup.start(lookup.Query(STORED), member))
     saved.save_family(f"{PRIVATE}family", f"# {MARKUP}\n{FAMILY}", member)
     in_family = f"{PRIVATE}family[2,1,0]"
     queued, failed = (extend.start(extend.Box(dots, 0, loops=2), member) for dots in (1, 2))
@@ -82,6 +83,7 @@ def group(monkeypatch):
         "incomplete": incomplete.pk,
         "queued": queued.pk,
         "failed": failed.pk,
+        "looked_up": looked_up.pk,
         "basis": PRIVATE,
         "family": f"{PRIVATE}family",
         "label": integral.label,
@@ -146,7 +148,7 @@ def faults(role, request, outcome):
     if outcome.started_job != (request.computes and may_compute):
         yield "starts a job" if outcome.started_job else "starts no job"
     of_the_group = {table for table in outcome.written_tables if table.startswith("reductions_")}
-    if not may_compute and of_the_group - ({"reductions_lookup"} if role == "reader" else set()):
+    if not may_compute and of_the_group - ({"reductions_lookup", "reductions_visit"} if role == "reader" else set()):
         yield f"writes {of_the_group}"
     if SELF_POSTING.search(outcome.text):
         yield "posts by itself, although no page of this site led to it"

@@ -41,7 +41,7 @@ def test_a_post_waits_for_the_end_of_its_job(end, status):
 
 
 def test_a_busy_process_answers_without_waiting(member, monkeypatch):
-    monkeypatch.setattr(lookup, "_waiting_room", threading.BoundedSemaphore(0))
+    monkeypatch.setattr(lookup.pacing, "may_wait", lambda request: False)
     monkeypatch.setattr(lookup.time, "sleep", pytest.fail)
     assert post(member, "/reduce", expression=DOTTED_SUNSET).status_code == 202
 
@@ -63,8 +63,8 @@ def test_the_documented_objects_are_those_that_are_sent(member):
     sent = get(member, "/reduce", expression=f"xi*{TADPOLE}", expand=1, poles_about=4).json()
     (result,) = sent["results"]
     for schema, fields in ((Results, sent), (Result, result), (Term, result["terms"][0])):
-        assert fields.keys() == schema.model_fields.keys()
-    assert Results.model_validate(sent).model_dump() == sent
+        assert fields.keys() == schema.model_fields.keys() - {"skipped", "external", "taylor", "hard_region"}
+    assert Results.model_validate(sent).model_dump(exclude_unset=True) == sent
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -126,6 +126,6 @@ def test_djangos_own_refusals_are_json_too(member, monkeypatch):
     assert refusal(get(member, "/reduce/")) == (404, "not_found")
     assert refusal(member.delete("/api/v1/me")) == (405, "wrong_method")
     assert member.delete("/api/v1/me")["Allow"] == "GET"
-    monkeypatch.setattr(lookup.lookup, "stored_answer", lambda query: 1 / 0)
+    monkeypatch.setattr(lookup.lookup, "shown", lambda *_: 1 / 0)
     member.raise_request_exception = False
     assert refusal(get(member, "/reduce", expression=TADPOLE)) == (500, "server_error")

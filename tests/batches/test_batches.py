@@ -7,8 +7,9 @@ from reductions.answer import AnswerOptions
 from reductions.calculation.pipeline import answer_reading
 from reductions.engine import Engine, NotStoredError
 from reductions.errors import InputError
+from reductions.export import FORMATS
 from reductions.notation import read_expression
-from reductions.service import batches, jobs, saved
+from reductions.service import batches, jobs, reduced, saved
 from reductions.service.batches import computing, entries, scanning
 from reductions.storage.store import database_engine
 from tests.accounts.people import person_with_role, set_group
@@ -79,8 +80,9 @@ def test_a_long_sum_is_reduced_whole_and_then_needs_no_filter(monkeypatch):
     assert (batches.state(batch), models.StoredSum.objects.count()) == ("ready", 1)
     assert stored_labels() == ["L2t3aMMM(2,1,1)", "L2t3aMMM(9,1,1)"]
     expected = alone(LONG_SUM)
-    monkeypatch.setattr(entries, "filter_integrand", None)
-    assert list(batches.answers(batch))[1].reduction == expected
+    monkeypatch.setattr(reduced, "filter_reading", None)
+    answer = list(batches.answers(batch))[1]
+    assert answer.reduction == expected and "L2t3aMMM" in FORMATS["json"].text([answer])
 
 
 def test_a_damaged_copy_of_a_result_is_made_again():

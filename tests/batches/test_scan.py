@@ -53,7 +53,7 @@ def test_a_refusal_of_the_filter_is_a_bad_line():
 
 def test_a_long_list_is_filtered_in_groups_with_the_same_outcome(monkeypatch):
     lines = [as_integrand(indices) for indices in index_lists(200)]
-    lines[50:50] = [sunset(5, 1, 1), f"-{sunset(1, 5, 1)}", f"{sunset(6, 1, 1)} - {sunset(1, 1, 6)}", "x+"]
+    lines[50:50] = [sunset(5, 1, 1), f"-{sunset(1, 5, 1)}", f"{sunset(6, 1, 1)} - {sunset(1, 1, 6)}", "x+)"]
     lines[100:100] = [sunset(500, 1, 1)]
     alone, missing, _ = scan_of("\n".join(lines), Engine())
     monkeypatch.setattr(scanning, "CHUNK_SIZE", 30)

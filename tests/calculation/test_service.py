@@ -27,7 +27,7 @@ def looked_up(text, **options):
 
 
 def test_a_saved_basis_answers_without_computing():
-    assert saved("our dots", DOTTED_SUNSET).result == {"basis": "our dots"}
+    assert saved("our dots", DOTTED_SUNSET).result["basis"] == "our dots"
     found = lookup.stored_answer(lookup.Query(SUNSET, basis="our dots"))
     assert list(found.reduction.values()) == [-3 / (D - 3)]
     assert [choice.name for choice in bases.basis_choices()] == ["schroeder", "laporta", "fmft", "our dots"]

@@ -5,7 +5,7 @@ from reductions.answer import Expansion
 from reductions.engine import NotStoredError
 from reductions.errors import InputError
 from reductions.models import Job
-from reductions.service import jobs, lookup, saved
+from reductions.service import jobs, lookup, reduced, saved
 from reductions.service.lookup import Query
 
 pytestmark = pytest.mark.django_db
@@ -24,7 +24,7 @@ def test_a_new_integral_becomes_a_job_and_then_a_lookup():
     jobs.finish(job)
     answer = lookup.look_up(Query("1/(p^2+m^2)/(l^2+m^2)/((p+l)^2+m^2)^2"), None)
     assert list(answer.reduction.values()) == [(3 - D) / 3]
-    assert len(lookup.computations(answer)) == 1
+    assert len(reduced.computations(answer.filtered)) == 1
 
 
 @pytest.mark.parametrize("text", ["1/(k^2+m^2", "1/(k^2+m^2)\0"])

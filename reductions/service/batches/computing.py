@@ -8,7 +8,7 @@ from reductions.answer import DEFAULT_BASIS, AnswerOptions
 from reductions.calculation.pipeline import CHUNK_SIZE
 from reductions.engine import NotStoredError
 from reductions.errors import InputError
-from reductions.models import Basis, Batch, Job
+from reductions.models import Batch, Job
 from reductions.service import bases, extend, jobs
 from reductions.service.batches.entries import answers, long_sums
 from reductions.service.batches.scanning import batch_of, missing_integrals, record_missing, report
@@ -27,10 +27,8 @@ def _needs_more_rows(options: AnswerOptions | None) -> bool:
 def _params(batch: Batch, options: AnswerOptions | None) -> Json:
     if options is None or not _needs_more_rows(options):
         return {"batch": batch.pk}
-    # A name can be deleted and given to another basis, which needs other rows.
-    record = Basis.objects.filter(name=options.basis.name).values_list("pk", flat=True).first()
     plain = bases.options_to_json(AnswerOptions(options.basis, options.shift))
-    return {"batch": batch.pk, "options": plain, "basis_record": record}
+    return {"batch": batch.pk, "options": plain}
 
 
 def compute(batch: Batch, person: Person | None, options: AnswerOptions | None = None) -> Job:

@@ -1,29 +1,37 @@
 """A batch's entries and their answers, in order and in flat memory."""
 
 import heapq
-from collections.abc import Iterator
-from functools import cached_property
+import json
+import zlib
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any, cast
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
 from reductions.answer import Answer, AnswerOptions
-from reductions.calculation.change import BasisChange
-from reductions.calculation.pipeline import answer_all, answer_of, filter_reading
-from reductions.calculation.shifts import DimensionShift
+from reductions.calculation.pipeline import answer_all
 from reductions.engine import Engine
 from reductions.errors import InputError
 from reductions.models import BadLine, Batch, BatchEntry
 from reductions.notation.reading import Reading
-from reductions.storage.readings import ReadingReader, decode_reduction, encode_reduction
+from reductions.service import outcomes
+from reductions.service.reduced import Reduced
+from reductions.storage.readings import ReadingReader
 from reductions.storage.store import database_engine
-from reductions.topology.filter import Filtered
 
 LONG_SUM = 200
-"""An entry with more terms keeps a copy of its result, because filtering it for each page would take too long."""
+"""An entry with more terms keeps a copy of its result, because filtering it for each page would take too long.
+So does one that the scan has found slow, and has given an empty copy."""
 
 ENTRIES_AT_ONCE = 1000
+_KEEPS_A_COPY = Q(terms__gt=LONG_SUM) | Q(result__isnull=False)
+
+
+class _Entry(NamedTuple):
+    position: int
+    reading: Reading
+    keeps_a_copy: bool
 
 
 def bad_lines(batch: Batch) -> QuerySet[BadLine]:
@@ -31,28 +39,31 @@ def bad_lines(batch: Batch) -> QuerySet[BadLine]:
 
 
 def long_sums(batch: Batch) -> dict[int, int]:
-    """The number of terms of each, by position."""
-    return dict(batch.entries.filter(terms__gt=LONG_SUM).order_by("position").values_list("position", "terms"))
+    """The number of terms of each entry that keeps a copy of its result, by position."""
+    return dict(batch.entries.filter(_KEEPS_A_COPY).order_by("position").values_list("position", "terms"))
 
 
-def _numbered_readings(batch: Batch, start: int, stop: int | None) -> Iterator[tuple[int, Reading]]:
-    if batch.scan is None:
-        return
+def _entries(batch: Batch, positions: Sequence[int]) -> Iterator[_Entry]:
     reader = ReadingReader(batch.vocabulary, batch.version)
-    stop = batch.scan["entries"] if stop is None else min(stop, batch.scan["entries"])
-    for first in range(max(start, 0), stop, ENTRIES_AT_ONCE):
-        last = min(first + ENTRIES_AT_ONCE, stop)
-        entries = batch.entries.filter(position__gte=first, position__lt=last).order_by("position")
-        rows = list(entries.values_list("position", "reading", "source", "line"))
-        if len(rows) != last - first:
+    for first in range(0, len(positions), ENTRIES_AT_ONCE):
+        some = positions[first : first + ENTRIES_AT_ONCE]
+        chosen = Q(position__range=(some[0], some[-1])) if isinstance(some, range) else Q(position__in=some)
+        entries = batch.entries.filter(chosen).annotate(keeps_a_copy=ExpressionWrapper(_KEEPS_A_COPY, BooleanField()))
+        rows = list(entries.order_by("position").values_list("position", "reading", "source", "line", "keeps_a_copy"))
+        if len(rows) != len(some):
             raise InputError(f"the batch {batch.name} has been deleted")
-        for position, reading, source, line in rows:
-            yield position, reader.read(reading, source, line)
+        for position, reading, source, line, keeps_a_copy in rows:
+            yield _Entry(position, reader.read(reading, source, line), keeps_a_copy)
+
+
+def _positions(batch: Batch, start: int, stop: int | None) -> range:
+    return range(batch.scan["entries"] if batch.scan else 0)[max(start, 0) : stop]
 
 
 def readings(batch: Batch, start: int = 0, stop: int | None = None) -> Iterator[Reading]:
     """Positions count the good entries from 0."""
-    return (reading for _, reading in _numbered_readings(batch, start, stop))
+    positions = _positions(batch, start, stop)
+    return (entry.reading for entry in _entries(batch, positions)) if positions else iter(())
 
 
 def answers(
@@ -63,13 +74,21 @@ def answers(
     computing: Engine | None = None,
 ) -> Iterator[Answer]:
     """From stored rows alone, or NotStoredError, unless an engine is given for `computing` the rest."""
+    return answers_at(batch, _positions(batch, start, stop), options, computing)
+
+
+def answers_at(
+    batch: Batch, positions: Sequence[int], options: AnswerOptions | None = None, computing: Engine | None = None
+) -> Iterator[Answer]:
+    """The positions ascend."""
+    if not positions:
+        return
     options, engine, compute = options or AnswerOptions(), computing or database_engine(), computing is not None
-    numbered = _numbered_readings(batch, start, stop)
-    for is_long, run in groupby(numbered, lambda entry: len(entry[1].integrand.terms) > LONG_SUM):
-        if is_long:
-            yield from _long_answers(batch, run, options, engine, compute)
+    for keeps_a_copy, run in groupby(_entries(batch, positions), lambda entry: entry.keeps_a_copy):
+        if keeps_a_copy:
+            yield from _copied_answers(batch, run, options, engine, compute)
         else:
-            yield from answer_all((reading for _, reading in run), engine, options, compute)
+            yield from answer_all((entry.reading for entry in run), engine, options, compute)
 
 
 def results(
@@ -84,34 +103,26 @@ def _line_of(result: Answer | InputError) -> int:
     return (result.reading.line if isinstance(result, Answer) else result.line) or 0
 
 
-class _FilteredOnDemand:
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
-
-    @cached_property
-    def _filtered(self) -> Filtered:
-        return filter_reading(self._reading)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._filtered, name)
-
-
-def _long_answers(
-    batch: Batch, run: Iterator[tuple[int, Reading]], options: AnswerOptions, engine: Engine, compute: bool
+def _copied_answers(
+    batch: Batch, run: Iterator[_Entry], options: AnswerOptions, engine: Engine, compute: bool
 ) -> Iterator[Answer]:
-    shift, change = DimensionShift(options.shift, engine, compute), BasisChange(options.basis, engine, compute)
-    for position, reading in run:
+    for position, reading, _ in run:
         entry = batch.entries.filter(position=position)
-        reduction = decode_reduction(bytes(entry.values_list("result", flat=True).first() or b""))
-        if reduction is None:
-            filtered = filter_reading(reading, engine.progress, engine.memory_budget)
-            (reduction,) = engine.reduce([filtered], compute)
-            entry.update(result=encode_reduction(reduction))
-        else:
-            filtered = cast(Filtered, _FilteredOnDemand(reading))
-        yield answer_of(reading, filtered, change.apply(shift.apply([reduction])[0]), options)
+        reduced = _decoded(reading, entry.values_list("result", flat=True).first())
+        if reduced is None:
+            reduced = Reduced.of(reading, engine, compute)
+            entry.update(result=zlib.compress(json.dumps(reduced.to_json()).encode(), 1))
+        yield reduced.answer(options, engine, compute)
+
+
+def _decoded(reading: Reading, copy: bytes | memoryview | None) -> Reduced | None:
+    try:
+        return Reduced.from_json(reading, json.loads(zlib.decompress(copy or b"")))
+    except zlib.error:  # not made yet, damaged, or in an earlier form
+        return None
 
 
 def forget_copies() -> None:
     """For when rows have been corrected: the copies may have been made from the wrong ones."""
-    BatchEntry.objects.filter(result__isnull=False).update(result=None)
+    BatchEntry.objects.filter(result__isnull=False).update(result=b"")
+    outcomes.forget_all()

@@ -10,6 +10,7 @@ from itertools import count
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from bubbles_site.accounts.limits import upload_limit
 from bubbles_site.accounts.models import Person
 from reductions.errors import InputError
 from reductions.models import BadLine, Batch, BatchEntry, Job
@@ -57,7 +58,7 @@ def create(
         raise InputError(f"a batch may have {MAX_BYTES // 10**6} MB; split it")
     if isinstance(data, str):
         data = data.encode(errors="replace")
-    if not decode(data).strip():
+    if not decode(data, upload_limit(owner) if owner else MAX_BYTES).strip():
         raise InputError("the batch is empty")
     saved.read_options(options)  # refuses bad options now, while the sender can still correct them
     compressed = zlib.compress(data, 1)

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any, Literal
 
 from django.db import connection, transaction
@@ -25,6 +26,9 @@ from reductions.topology.topology import Integral
 
 QUICK_BYTES = 20_000
 """A batch up to this size is scanned beside lookups, so that it does not wait for a table job."""
+
+SLOW_SECONDS = 0.25
+"""An entry that the Filter needs longer for keeps a copy of its result."""
 
 ROWS_AT_ONCE = 2000
 SHOWN_CHARACTERS = 300
@@ -77,12 +81,13 @@ class _Recorder:
         else:
             assert isinstance(entry, Reading)
             details = storable(entry.source), self.writer.write(entry), len(entry.integrand.terms)
-            self._good.append((self._batch, self.scan.entries - 1, entry.line, *details))
+            copy = b"" if self.scan.seconds_of_last > SLOW_SECONDS else None
+            self._good.append((self._batch, self.scan.entries - 1, entry.line, *details, copy))
         if len(self._good) + len(self._bad) >= ROWS_AT_ONCE:
             self.flush()
 
     def flush(self) -> None:
-        _copy(BatchEntry, "source, reading, terms", self._good)
+        _copy(BatchEntry, "source, reading, terms, result", self._good)
         _copy(BadLine, 'cause, source, "column", start, "end"', self._bad)
         self._good, self._bad = [], []
 
@@ -99,12 +104,11 @@ def _excerpt(source: str, span: tuple[int, int] | None) -> tuple[str, int | None
 
 def _record(batch: Batch, work: Work) -> None:
     text = decode(zlib.decompress(batch.data))
-    lines = text.count("\n") + 1
     recorder = _Recorder(batch, work.progress)
     work.progress("Reading", 0)
     with transaction.atomic():
-        for entry, refusal in recorder.scan.sift(read_document(text, saved.read_options(batch.options))):
-            work.progress("Reading and filtering", (entry.line or 0) / lines)
+        progress = partial(work.progress, "Reading and filtering")
+        for entry, refusal in recorder.scan.sift(read_document(text, saved.read_options(batch.options), progress)):
             recorder.add(entry, refusal)
         recorder.flush()
         if not recorder.scan.entries + recorder.scan.bad_lines:
@@ -171,7 +175,7 @@ def state(batch: Batch, fresh: bool = True) -> State:
         return "computing"
     found = report(batch, fresh)
     if found and not found.missing:
-        return "ready"
+        return "ready" if found.entries else "failed"
     if job and job.state == Job.State.CANCELLED:
         return "cancelled"
     return "failed" if found is None or (job and job.state == Job.State.FAILED) else "incomplete"

@@ -1,0 +1,110 @@
+"""A batch's pages of results, and the index by which they are filtered. What is costly is made by a job, and kept."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.template.loader import render_to_string
+
+from bubbles_site.accounts.models import Person
+from reductions.answer import Answer, AnswerOptions
+from reductions.engine import Engine
+from reductions.models import Batch, Job
+from reductions.service import bases, jobs, outcomes, reduced
+from reductions.service.batches.entries import answers, answers_at
+from reductions.service.batches.scanning import batch_of
+from reductions.service.jobs import Json
+from reductions.service.outcomes import CostlyError
+from reductions.storage.store import database_engine
+
+INDEXED_AT_ONCE = 300
+"""Up to this many entries, a request makes the index itself."""
+
+
+class Sieve(NamedTuple):
+    """Empty fields let everything through."""
+
+    text: str = ""
+    topology: str = ""
+    master: str = ""
+
+
+class UnpreparedError(CostlyError):
+    """`params` are for `prepare`."""
+
+    def __init__(self, message: str, params: Json) -> None:
+        super().__init__(message)
+        self.params = params
+
+
+def positions(batch: Batch, sieve: Sieve, options: AnswerOptions, overruns: int = 0) -> Sequence[int]:
+    """Those of the entries that pass. An entry has the topologies of its terms and of their standard integrals."""
+    found: list[set[int]] = []
+    if sieve.text:
+        found.append(set(batch.entries.filter(source__icontains=sieve.text).values_list("position", flat=True)))
+    if labels := [label for label in (sieve.topology, sieve.master) if label]:
+        params = _params(batch, AnswerOptions(options.basis, options.shift), index=True)
+        may_try = not overruns and batch.scan["entries"] <= INDEXED_AT_ONCE
+        index = _obtain(batch, params, may_try, "To filter by topology or master, a job must first list them.")
+        for kind, label in (("topologies", sieve.topology), ("masters", sieve.master)):
+            found += [set(index[kind].get(label, ()))] if label in labels else []
+    return sorted(set.intersection(*found)) if found else range(batch.scan["entries"])
+
+
+def page(batch: Batch, shown: Sequence[int], options: AnswerOptions, form: str, overruns: int = 0) -> str:
+    """The entries at these positions, as HTML."""
+    params = _params(batch, options, positions=list(shown), form=form)
+    return _obtain(batch, params, not overruns, "These results take long to print, so a job must prepare the page.")
+
+
+def _params(batch: Batch, options: AnswerOptions, **asked: object) -> Json:
+    return {"batch": batch.pk, "options": bases.options_to_json(options), **asked}
+
+
+def _obtain(batch: Batch, params: Json, may_try: bool, refusal: str) -> Any:
+    key = outcomes.key_of("batch", params)
+    if kept := outcomes.load(key):
+        return kept[key]
+    if not may_try:
+        raise UnpreparedError(refusal, params)
+    return _make(batch, params, None)
+
+
+def _make(batch: Batch, params: Json, computing: Engine | None) -> Any:
+    options = bases.options_from_json(params["options"])
+    if "index" in params:
+        return _index(batch, options, computing)
+    found = answers_at(batch, params["positions"], options, computing)
+    entries = [(answer, reduced.standard(answer.filtered)) for answer in found]
+    return render_to_string("batches/entries.html", {"entries": entries, "form": params["form"]})
+
+
+def _index(batch: Batch, options: AnswerOptions, computing: Engine | None) -> Json:
+    topologies, masters = defaultdict(list), defaultdict(list)
+    for position, answer in enumerate(answers(batch, options, computing=computing)):
+        if computing and computing.progress:
+            computing.progress("Listing topologies and masters", position / batch.scan["entries"])
+        for label in _topologies(answer):
+            topologies[label].append(position)
+        for master in answer.masters:
+            masters[master.label].append(position)
+    return {"topologies": topologies, "masters": masters}
+
+
+def _topologies(answer: Answer) -> set[str]:
+    return {*(topology.label for topology in answer.filtered.topologies), *reduced.standard(answer.filtered).topologies}
+
+
+@jobs.job_kind("batch-view", jobs.LOOKUPS)
+def _prepare(work: jobs.Work) -> None:
+    made = _make(batch_of(work), work.job.params, database_engine(work.progress))
+    outcomes.keep(outcomes.key_of("batch", work.job.params), made)
+
+
+def prepare(batch: Batch, unprepared: UnpreparedError, person: Person | None) -> Job:
+    what = "the filters" if "index" in unprepared.params else "a page"
+    return jobs.submit(_prepare, person, unprepared.params, f"Prepare {what} of the batch {batch.name}")
+
+
+def latest_preparation(unprepared: UnpreparedError) -> Job | None:
+    return jobs.latest(_prepare, unprepared.params)

@@ -1,0 +1,121 @@
+"""An input's reduction in the default basis, in a form that can be kept and shown without filtering it again."""
+
+from __future__ import annotations
+
+import heapq
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+from reductions.algebra.integrand import Reduction, Scale
+from reductions.algebra.rational import RationalFunction
+from reductions.answer import Answer, AnswerOptions
+from reductions.calculation.change import BasisChange
+from reductions.calculation.pipeline import answer_of, filter_reading, vacuum_integrand
+from reductions.calculation.shifts import DimensionShift
+from reductions.engine import Engine, sum_digests
+from reductions.models import Computation
+from reductions.notation.reading import Reading
+from reductions.service.jobs import Json
+from reductions.storage.readings import decode_reduction, encode_reduction
+from reductions.storage.store import DatabaseStore
+from reductions.topology.filter import MAX_DESCENT, Filtered
+from reductions.topology.labels import integral_by_label, topology_by_label
+from reductions.topology.monomials import label_of, standard_terms
+from reductions.topology.narration import Trail
+
+NAMED_INTEGRALS = 8
+
+
+class Standard(NamedTuple):
+    """The standard integrals that the Filter has left: their number, and the labels of some and of all topologies."""
+
+    number: int
+    hardest: list[str]
+    topologies: list[str]
+
+    @property
+    def others(self) -> int:
+        return self.number - len(self.hardest)
+
+
+class _Summary:
+    """Stands in for a `Filtered`. It has what pages and exports ask for, and filters again for anything else."""
+
+    def __init__(self, reading: Reading, plain: Json) -> None:
+        self._reading = reading
+        self.label, self.steps, self.zero_reason = plain["label"], tuple(plain["steps"]), plain["zero_reason"]
+        self.topologies = tuple(map(topology_by_label, plain["topologies"]))
+        self.trail = Trail(terms=plain["terms"], free_momentum=plain["free_momentum"])
+        self.standard, self.computations = Standard(*plain["standard"]), plain["computations"]
+
+    @cached_property
+    def _filtered(self) -> Filtered:
+        return filter_reading(self._reading)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("loops", "parts", "integrals"):
+            raise AttributeError(name)
+        return getattr(self._filtered, name)
+
+
+def standard(filtered: Filtered) -> Standard:
+    if isinstance(filtered, _Summary):
+        return filtered.standard
+    hardest = heapq.nlargest(NAMED_INTEGRALS, filtered.integrals, key=lambda integral: integral.sort_key)
+    topologies = sorted({integral.topology.label for integral in filtered.integrals})
+    return Standard(len(filtered.integrals), [integral.label for integral in hardest], topologies)
+
+
+def computations(filtered: Filtered) -> list[Computation]:
+    """When the stored results behind it were computed and checked, the newest first."""
+    if isinstance(filtered, _Summary):
+        return list(Computation.objects.filter(pk__in=filtered.computations).order_by("-pk"))
+    return DatabaseStore().computations(filtered.integrals, sum_digests(filtered))
+
+
+def factor_of_label(reading: Reading) -> tuple[Scale, RationalFunction]:
+    """For an input to which the Filter gives a label: it is this times the Euclidean integral of that label."""
+    integrand = vacuum_integrand(reading)
+    (((monomial, scale), coefficient),) = integrand.terms.items()
+    (term,) = standard_terms(integrand.loops, monomial, Trail(), MAX_DESCENT)
+    (multiple,) = term.rewrite.numerator.values()
+    mass_power = scale.mass_power + 2 * (integral_by_label(label_of(term.rewrite) or "").weight - monomial.weight)
+    return Scale(mass_power, scale.symbols), coefficient * (term.factor * multiple) / 2**term.halvings
+
+
+@dataclass(frozen=True)
+class Reduced:
+    reading: Reading
+    filtered: Filtered
+    reduction: Reduction
+
+    @classmethod
+    def of(cls, reading: Reading, engine: Engine, compute: bool) -> Reduced:
+        filtered = filter_reading(reading, engine.progress, engine.memory_budget)
+        return cls(reading, filtered, engine.reduce([filtered], compute)[0])
+
+    def answer(self, options: AnswerOptions, engine: Engine, compute: bool) -> Answer:
+        (shifted,) = DimensionShift(options.shift, engine, compute).apply([self.reduction])
+        changed = BasisChange(options.basis, engine, compute).apply(shifted)
+        return answer_of(self.reading, self.filtered, changed, options)
+
+    def to_json(self) -> Json:
+        """All but the reading."""
+        filtered = self.filtered
+        return {
+            "reduction": encode_reduction(self.reduction).hex(),
+            "label": filtered.label,
+            "steps": filtered.steps,
+            "zero_reason": filtered.zero_reason,
+            "topologies": [topology.label for topology in filtered.topologies],
+            "terms": filtered.trail.terms,
+            "free_momentum": filtered.trail.free_momentum,
+            "standard": standard(filtered),
+            "computations": [computation.pk for computation in computations(filtered)],
+        }
+
+    @classmethod
+    def from_json(cls, reading: Reading, plain: Json) -> Reduced | None:
+        reduction = decode_reduction(bytes.fromhex(plain["reduction"]))
+        return None if reduction is None else cls(reading, cast(Filtered, _Summary(reading, plain)), reduction)
