@@ -12,7 +12,7 @@ from reductions.notation.files.decoding import prepared
 from reductions.notation.files.findings import Entry, Finding, Settings, Skip, constrained, reported
 from reductions.notation.files.pieces import Lines, Piece, unclosed, words
 from reductions.notation.meaning.expression import ExpressionReader
-from reductions.notation.reading import Declared, EntryError, Reading, ReadOptions
+from reductions.notation.reading import EntryError, Reading, ReadOptions
 
 Progress = Callable[[float], None]
 
@@ -48,7 +48,7 @@ def read_document(
 
 
 class _Document:
-    """`names` are those of the entries so far; `unread` are those that stand for something other than an integral."""
+    """`names` are those of the entries so far; `unread` are those of values that are no integrals, such as m = 0."""
 
     def __init__(
         self, text: str | bytes, options: ReadOptions, single: bool = False, progress: Progress | None = None
@@ -66,8 +66,8 @@ class _Document:
         except InputError as error:
             self.found = [error]
         entries = [each for each in self.found if isinstance(each, Entry)]
-        self.names: set[str] = set()
-        self.unread = {entry.name for entry in entries if entry.name and entry.piece.text == "0"}
+        self.unread = {_stem(entry.name) for entry in entries if entry.name and entry.piece.text == "0"}
+        self.names = set(self.unread)
         self.stretch = (0, 0)
         if options.one_sum:
             self.add_up(entries)
@@ -79,13 +79,10 @@ class _Document:
         if not faults and len(entries) > 1:
             # Side by side, an entry that is not complete could borrow from its neighbour.
             faults = _slips([entry for entry in entries if not _is_complete(entry.piece.text)])
-            shared = _meaning(entries[-1].settings)
-            cause = (
-                "the file gives this entry other loops, momenta or kinematics than the last, so they cannot be added"
-            )
-            faults += [entry.piece.error(cause) for entry in entries if _meaning(entry.settings) != shared][:1]
+            cause = "this entry has other loops, momenta or kinematics than the last, so they cannot be added"
+            faults += [entry.piece.error(cause) for entry in entries if entry.settings != entries[-1].settings][:1]
             parts = [part for entry in entries for part in (Piece("\n+", entry.piece.place() - 2), entry.piece)]
-            self.names = {entry.name for entry in entries if entry.name}
+            self.names = {_stem(entry.name) for entry in entries if entry.name}
             entries = [Entry(Piece.joined(parts[1:]), None, entries[-1].settings)]
         if faults:
             faults = list({fault.span: fault for fault in faults + _slips(self.terms)}.values())
@@ -104,13 +101,16 @@ class _Document:
             elif isinstance(each, Entry):
                 if number == last:
                     skips += [later for later in self.found[last:] if isinstance(later, Skip)]
+                names = {_stem(each.name)} if each.name else set()
                 try:
                     reading = self.read(each)
                 except InputError as error:
-                    self.unread |= {each.name} if each.name else set()
+                    self.unread |= names
                     is_sum = self.options.one_sum and len(self.terms) > 1
                     yield from map(self.lines.located, (is_sum and _slips(self.terms)) or [error])
                     continue
+                finally:
+                    self.names |= names
                 if skips:
                     skips.sort(key=lambda skip: skip.piece.place())
                     reading, skips = reading._replace(skipped=reported(skips, self.lines)), []
@@ -121,24 +121,19 @@ class _Document:
         if self.progress:
             self.stretch = (piece.place(), piece.place(len(piece.text) - 1))
             self.advance(0)
-        if self.unread and (used := self.unread & words(piece.text)):
-            raise _not_substituted(piece, used)
         if entry.settings != self.settings:
             self.reader, self.settings = self.reader_for(entry), entry.settings
+        used = _mentioned(self.names, piece.text)
         try:
             reading = self.reader.read(piece.text, self.lines.number(piece.place()), entry.name)
         except InputError as error:
-            if used := self.names & words(piece.text) - {"F", "G"}:
-                raise _not_substituted(piece, used) from None
-            raise piece.error(error.cause, error.span) from None
-        if used := self.names and self.names.intersection(reading.symbols):
-            raise _not_substituted(piece, used)
-        if reading.family and (given := self.unread | constrained(entry.settings)):
-            convention = reading.convention
-            if used := given & {convention.mass or "", convention.dimension, *convention.momenta}:
+            raise _not_substituted(piece, used) if used else piece.error(error.cause, error.span) from None
+        if used or (reading.family and (self.unread or entry.settings)):
+            # In a list of a, b, c and d, the dimension is still d.
+            own = {reading.convention.mass or "", reading.convention.dimension, *reading.convention.momenta}
+            used -= (own | {"F", "G"} if reading.family else own) - self.unread
+            if used := used | (own & (self.unread | constrained(entry.settings)) if reading.family else set()):
                 raise _not_substituted(piece, used)
-        if entry.name:
-            self.names.add(entry.name)
         return reading
 
     def advance(self, fraction: float) -> None:
@@ -170,9 +165,15 @@ def _not_substituted(piece: Piece, names: set[str]) -> InputError:
     return piece.error(f"{min(names)} is defined in this text, but definitions are not substituted; write it out")
 
 
-def _meaning(settings: Settings) -> Settings:
-    """Later declarations only add to earlier ones."""
-    return {**settings, "declared": settings.get("declared", Declared()).kinematics}
+def _stem(name: str) -> str:
+    """F of F(x) or F[1]."""
+    return name if name[0] == "[" else name.replace("[", "(").partition("(")[0]
+
+
+def _mentioned(names: set[str], text: str) -> set[str]:
+    if len(names) < 20 and not any(name in text for name in names):
+        return set()
+    return names & (words(text) | {f"[{part.rpartition('[')[2]}]" for part in text.split("]")})
 
 
 def _slips(entries: list[Entry]) -> list[InputError]:

@@ -106,6 +106,8 @@ def test_one_expression_may_span_lines_but_not_be_two():
         (f"{{{A},\n{C}", "cut off"),
         (f"{A}\n*(k^2)", "comment in FORM"),
         (f"x = {A};\ny = x*{A};", "not substituted"),
+        (f"f(x) = x*{A};\ny = f(z)*{A};", "not substituted"),
+        (f"[a+b] = {A};\ny = [a+b]*{A};", "not substituted"),
         (f"{A}\nk²/(k²+m²)".encode("cp1252"), "UTF-8"),
     ],
 )

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import cached_property
 
 from reductions.notation.files.findings import Entry, Finding
 from reductions.notation.files.pieces import Piece, line_before, unclosed, words
 from reductions.notation.files.plain import COMMENT_OR_FACTOR, NAME, PlainList
 from reductions.notation.files.prose import INTEGRAL, is_prose
 from reductions.notation.reading import Declared, ReadOptions
+from reductions.notation.syntax.patterns import with_possessive_groups
 
+_MOST_SUBSTITUTED = 1_000_000
 _ABBREVIATED = {
     "symbols": "symbols",
     "vectors": "vectors",
@@ -65,7 +67,10 @@ _SIGN = re.compile(
 )
 _KEYWORD = re.compile(r"([A-Za-z]\w*+)(?=[\s,;+-]|\[\])|\.[A-Za-z]+|[#*$]")
 _DEFINITION = re.compile(rf"\b[LGlg][a-zA-Z]{{0,20}}+[\s,]++({NAME})\s*=")
-_STRING_OR_END = re.compile(r'"[^"\n]*"|;')
+_RULE = re.compile(r"[^;]*")
+_STATEMENT = with_possessive_groups(r'(?:"[^"\n]*"\s*|,\s*|[^;\n]|\n(?![ \t]*[^\s,;]++ +[^\s,;]))*+')
+"""Without its semicolon it stops at a line that looks like the next statement."""
+
 _RANGE = re.compile(r"<?([A-Za-z]+)(\d{1,3})>?\s*,\s*\.\.\.\s*,\s*<?\1(\d{1,3})>?")
 _VARIABLE = re.compile(r"`(\w+)'")
 
@@ -87,7 +92,7 @@ def _is_list_of_names(keyword: str, names: str) -> bool:
 
 
 class FormProgram(PlainList):
-    """`active` are the expressions that a procedure would work on, each with its place among the findings."""
+    """`expressions` have their places among the findings; a procedure works on those that are `active`."""
 
     def __init__(self, file: Piece, options: ReadOptions, single: bool = False) -> None:
         super().__init__(file, options, single)
@@ -97,14 +102,31 @@ class FormProgram(PlainList):
         self.prefixes: dict[str, str] = {}
         self.spellings: dict[str, str] = {}
         self.expressions: dict[str, int] = {}
-        self.active: dict[str, int] = {}
+        self.active: set[str] = set()
         self.rule: Piece | None = None
+        self.statement_end = self.substituted_characters = 0
 
     def read(self) -> list[Finding]:
-        found = super().read()
+        super().read()
         if self.rule and self.expressions:
             raise self.changes(self.rule)
-        return found
+        return self.declared()
+
+    def declared(self) -> list[Finding]:
+        """The findings, with what is declared. FORM gives a name one role, and needs it before the name is used."""
+        entries = {place: each for place, each in enumerate(self.found) if isinstance(each, Entry)}
+        for word in set().union(*[words(entry.piece.text) for entry in entries.values() if self.prefixes]):
+            if prefixes := [word[:length] for length in range(1, 30) if word[:length] in self.prefixes]:
+                self.roles.setdefault(word, self.prefixes[prefixes[-1]])
+        names = [frozenset(name for name in self.roles if self.roles[name] == role) for role in _DECLARATIONS]
+        settings = {"declared": Declared(names[0], names[1], names[2], names[3])}
+        for place, entry in entries.items() if self.roles else ():
+            self.found[place] = entry._replace(settings={**settings, **entry.settings})
+        return self.found
+
+    @cached_property
+    def has_definitions(self) -> bool:
+        return bool(self.expressions or _DEFINITION.search(self.text))
 
     def is_comment(self, match: re.Match[str], last: str) -> bool:
         if match[0][0] == "#" and _PREPROCESSOR.match(match[0]):
@@ -128,20 +150,18 @@ class FormProgram(PlainList):
         piece = self.substituted(piece)
         for old, new in self.spellings.items():
             piece = piece.rewritten(re.compile(rf"\b{old}\("), lambda _, new=new: f"{new}(")  # type: ignore[misc]
-        for word in words(piece.text) - self.roles.keys() if self.prefixes else ():
-            if prefixes := [prefix for prefix in self.prefixes if word.startswith(prefix)]:
-                self.roles[word] = self.prefixes[max(prefixes, key=len)]
-        if self.roles:
-            names = [frozenset(name for name in self.roles if self.roles[name] == role) for role in _DECLARATIONS[:4]]
-            self.set(declared=Declared(*names))  # type: ignore[arg-type]
         if name:
-            self.expressions[name] = self.active[name] = len(self.found)
+            self.expressions[name] = len(self.found)
+            self.active.add(name)
         super().add(piece, name)
 
     def substituted(self, piece: Piece) -> Piece:
         def value(match: re.Match[str]) -> str:
             if match[1] not in self.variables:
                 raise piece.error(f"the preprocessor variable {match[1]} has no #define here", match.span())
+            self.substituted_characters += len(self.variables[match[1]])
+            if self.substituted_characters > _MOST_SUBSTITUTED:
+                raise piece.error(f"variables expand past the limit of {_MOST_SUBSTITUTED:,} characters", match.span())
             return self.variables[match[1]]
 
         return piece.rewritten(_VARIABLE, value)
@@ -153,19 +173,24 @@ class FormProgram(PlainList):
         keyword, role = match[0].lower(), ROLES.get(match[0].lower())
         if keyword[0] in "#.*":
             return self.instruction(start, keyword)
-        is_value = text[max(start - 200, 0) : start].rstrip().endswith("=")
-        if is_value or text[match.end() : match.end() + 200].lstrip().startswith("="):
+        is_part = text[max(start - 200, 0) : start].rstrip().endswith(("=", ","))
+        if is_part or text[match.end() : match.end() + 200].lstrip().startswith("="):
             return None
-        end = next((found.start() for found in _STRING_OR_END.finditer(text, start) if found[0] == ";"), None)
         if role == "definition" and (naming := _DEFINITION.match(text, start)):
             return self.definition(naming)
+        if start >= self.statement_end:
+            self.statement_end = (_RULE if role == "rule" else _STATEMENT).match(text, start).end()  # type: ignore[union-attr]
+        end = self.statement_end
+        if not text.startswith(";", end):
+            line = text[start : start + 600].partition("\n")[0]
+            if self.expressions and not (INTEGRAL.search(line) or is_prose(line)):
+                raise self.changes(self.source.part(start, end))
+            return None
+        if not (role or self.expressions or keyword in ("multiply", "modulus", "load")):
+            return None
         statement, rest = self.source.part(start, end), self.source.part(match.end(), end)
-        # Without its semicolon, a statement would swallow the next.
-        lines = [line.strip() for line in statement.text.split("\n")] if role != "rule" else []
-        is_whole = end and all(line.endswith((",", '"')) or " " not in after for line, after in pairwise(lines))
-        if end is None or not (is_whole and role) or not self.is_known(keyword, role, rest):
-            is_entry = INTEGRAL.search(text, start, self.end_of_line(start)) or is_prose(statement.text.split("\n")[0])
-            if (self.expressions and (end or not is_entry)) or (end and self.always_matters(keyword, rest.text)):
+        if not (role and self.is_known(keyword, role, rest)):
+            if self.expressions or not role or role == "polyfun" or not INTEGRAL.search(rest.text) or ":" in rest.text:
                 raise self.changes(statement)
             return None
         if role == "rule":
@@ -175,11 +200,6 @@ class FormProgram(PlainList):
         if role in ("dimension", "polyfun"):
             return end
         return self.skip(start, end + 1, "a declaration" if role in _DECLARATIONS else "changes nothing")
-
-    def always_matters(self, keyword: str, rest: str) -> bool:
-        """Even before the first expression."""
-        is_limit = ROLES.get(keyword) in ("symbols", "auto") and ":" in rest
-        return is_limit or keyword in ("multiply", "modulus", "load", "polyratfun", "polyfun", "dimension")
 
     def definition(self, naming: re.Match[str]) -> int:
         text, name, end = self.text, naming[1], naming.end() - 1
@@ -213,15 +233,14 @@ class FormProgram(PlainList):
             declared |= dict.fromkeys(names, role)
             return not (role == "symbols" and ":" in text)  # Symbol x(:2) drops the higher powers.
         if role == "activity":
-            chosen = {name: self.expressions[name] for name in names or self.expressions if name in self.expressions}
             if keyword in ("unhide", "pophide", "nhide", "ndrop"):
-                self.active |= chosen
+                self.active |= self.expressions.keys() & names if names else self.expressions.keys()
             else:
-                self.active = {name: place for name, place in self.active.items() if name not in chosen}
+                self.active.difference_update(names or [*self.active])
             return not (keyword == "drop" and self.options.one_sum)
         if role == "polyfun" and names:
             self.spellings = {re.escape(names[0]): "num" if keyword == "polyfun" else "rat"}
-            return len(names) == 1 or names[1] not in self.text[rest.start + len(rest.text) :]
+            return len(names) == 1 or self.text.count(f"{names[1]}(") == 0
         if role == "dimension" and text.isidentifier():
             self.set(dimension=text)
         return role == "polyfun" or (role == "dimension" and (text.isidentifier() or "d_(" not in self.text))
@@ -243,7 +262,7 @@ class FormProgram(PlainList):
         elif keyword == ".end":
             return self.skip(start, len(self.text), "the end of the program")
         if keyword in (".store", ".clear"):
-            self.active = {}
+            self.active.clear()
         return len(self.text) if keyword == ".end" else self.skip(start, end, "changes nothing")
 
     def preprocess(self, line: Piece, start: int, end: int) -> int:
@@ -253,8 +272,6 @@ class FormProgram(PlainList):
         name, _, value = rest.strip().partition(" ")
         if word in ("define", "redefine") and not value.lstrip().startswith("("):
             value = self.substituted(line.part(line.text.index(name, len(word)) + len(name))).text.strip('"; ')
-            if len(value) > 10_000:
-                raise line.error("this value is past the limit of 10,000 characters")
             self.variables[name] = value or "1"
             return end
         if word == "call" and name == "matad":
@@ -263,7 +280,7 @@ class FormProgram(PlainList):
         if word == "procedure":
             if (closing := self.text.find("#endprocedure", end)) < 0:
                 raise line.error("this procedure has no #endprocedure")
-            if self.expressions or _DEFINITION.search(self.text, closing):  # Otherwise it is a list of rules.
+            if self.has_definitions:  # Otherwise it is a list of rules.
                 return self.skip(start, self.end_of_line(closing), "a procedure")
         elif not (
             (word in _QUIET_INSTRUCTIONS and "commentchar" not in text.lower())
@@ -278,8 +295,8 @@ class FormProgram(PlainList):
         """MATAD takes all active expressions for integrands of so many loops."""
         if loops not in ("1", "2", "3"):
             raise call.error("MATAD has one to three loops")
-        for name, place in self.active.items():
-            entry = self.found[place]
+        for name in sorted(self.active):
+            entry = self.found[place := self.expressions[name]]
             if not isinstance(entry, Entry):
                 continue
             if "loops" in entry.settings or words(entry.piece.text) & ({"tad2l", "tad3l"} - {f"tad{loops}l"}):

@@ -68,7 +68,7 @@ class FormLog(FormProgram):
         if is_running and not self.options.kind and "finalstats" not in text.lower():
             cause = "the log lacks FORM's last line, with the time; if it is not cut off, say so with the kind option"
             self.found.append(last.error(cause))
-        return self.found
+        return self.declared()
 
     def note_declarations(self, listing: str) -> None:
         lines = "".join(line[4:] + "\n" * (len(line) != _LISTING_WIDTH) for line in listing.split("\n")).split("\n")

@@ -21,6 +21,7 @@ _SAME_VALUE = str.split(
     "IBPReduce EvaluateAndSave Print Quiet Timing AbsoluteTiming FCI FCE FeynCalcInternal FeynCalcExternal Simplify "
     "FullSimplify Factor Expand Together InputForm FullForm StandardForm TraditionalForm"
 )
+_MOST_PRODUCTS = 200
 _BASES = ("NewDsBasis", "NewBasis")
 _PRODUCTS = ("SPD", "SP", "ScalarProduct", "sp")
 _HEADS = [*_SET_UP, *_SAME_VALUE, *_BASES, *_PRODUCTS, "FCTopology", "SetDim", "FCClearScalarProducts", "Rule"]
@@ -171,6 +172,8 @@ class Script(PlainList):
         end = self.extent(first)[1]
         product = f"SPD[{','.join(sorted([momenta[0], momenta[-1]]))}]"
         rules = dict(self.settings.get("declared", Declared()).kinematics) | {product: self.text[first:end].strip()}
+        if len(rules) > _MOST_PRODUCTS:
+            raise self.source.part(start, end).error(f"more than the limit of {_MOST_PRODUCTS} scalar products are set")
         self.set(declared=Declared(kinematics=tuple(rules.items())))
         return end
 
