@@ -16,6 +16,7 @@ from tests.notation.samples import A, B, integrand, refusal, values
         (r"\frac12 d(d-1)\cdot\frac{2k^2m^2}{(k^2+m^2)^3}", f"d*(d-1)*k^2*m^2*{B}"),
         (r"\int d^{3-2\varepsilon}k \frac{\varepsilon}{(k^2+m^2)^2}", f"(3-d)/2*{A}"),
         (r"\int d^dk \frac{(k\cdot p)^2}{(k^2-m^2+i0^+)(k^2-m^2+i\epsilon)}", "k.p^2/(k^2-m^2+i0)^2"),
+        (r"\frac{k_1^\mu k_1^{\nu} g_{\mu\nu}}{(k_1^2+m^2)^3}", "k1(mu)*k1(nu)*d_(mu,nu)/(k1^2+m^2)^3"),
         (r"\left(\frac{1}{k^2+m^2}\right)^2 / \frac{2}{3}", f"3/2*{A}"),
     ],
 )
@@ -39,7 +40,7 @@ def test_formulas_end_where_latex_ends_them():
         (r"\frac{1}{\left(k^2+m^2\right)^{a}}", "a", "not an integer"),
         (r"\frac{1}{k^2+m^2}\,\frac{1}{k^2-m^2}", "{k^2-m^2}", "opposite sign"),
         (r"\frac{1}{(k^2+m^2)^10}", "^", "braces"),
-        (r"\frac{k_\mu k_\mu}{k^2+m^2}", r"\mu", "subscript"),
+        (r"\frac{k_i k_i}{k^2+m^2}", "i", "subscript"),
         (r"\int d^{d+2}k \frac{1}{k^2+m^2}", "d^{d+2}k", "shift"),
         (r"\frac{1}{k^2+m^2} \frac{1}{(4\pi)^d}", r"(4\pi)^d", "measure"),
     ],

@@ -62,14 +62,14 @@ _SIGN = re.compile(
     rf"^[ \t]*+(?:\.(?:sort|end|store|global)\b|{_INSTRUCTION}|(?:l|g|local|global)[ \t,]+{NAME}\s*="
     r"|(?:id|identify|fill|also)[ \t]+[^\s;=][^;=\n]*=|multiply\b.*;"
     r"|(?:print|format|(?:un)?hide|drop)\b(?!\[[^\]])[^\n;(/^]*;"
-    r"|(?P<keyword>[a-z]{1,12}+)(?P<names>[ \t,+][^;/^*]{1,2000}+);)",
+    r"|(?P<keyword>[a-z]{1,12}+)(?P<names>[ \t,+](?:[^;/^*\n]|(?<=,)\n){1,2000});)",
     re.IGNORECASE | re.MULTILINE,
 )
 _KEYWORD = re.compile(r"([A-Za-z]\w*+)(?=[\s,;+-]|\[\])|\.[A-Za-z]+|[#*$]")
 _DEFINITION = re.compile(rf"\b[LGlg][a-zA-Z]{{0,20}}+[\s,]++({NAME})\s*=")
-_RULE = re.compile(r"[^;]*")
-_STATEMENT = with_possessive_groups(r'(?:"[^"\n]*"\s*|,\s*|[^;\n]|\n(?![ \t]*[^\s,;]++ +[^\s,;]))*+')
-"""Without its semicolon it stops at a line that looks like the next statement."""
+_RULE = re.compile(r"(?:[^=]{0,2000}=[^;]*)?")
+_STATEMENT = with_possessive_groups(r'(?:"[^"\n]*"\s*|,\s*|[^;\n]|\n(?=[ \t]*(?:[,;"]|[a-zA-Z]\w*[ \t]*[,;\n])))*+')
+"""Without its semicolon, it stops at a line that is no list of names."""
 
 _RANGE = re.compile(r"<?([A-Za-z]+)(\d{1,3})>?\s*,\s*\.\.\.\s*,\s*<?\1(\d{1,3})>?")
 _VARIABLE = re.compile(r"`(\w+)'")

@@ -23,7 +23,7 @@ KINDS = {kind: name for kind, (name, _) in _READERS.items()}
 
 
 class _Pasted(yaml.Yaml, mathematica.Script, form.FormProgram):
-    """The definition of a family in one language, with its integrals in another."""
+    """Several languages in one text, such as the definition of a family above a sum from FORM."""
 
 
 def kind_of(text: str) -> str:
@@ -37,7 +37,7 @@ def kind_of(text: str) -> str:
         "mathematica": mathematica.is_script(code),
     }
     if languages := [kind for kind, is_there in signs.items() if is_there]:
-        return "pasted" if languages[1:] and (signs["yaml"] or mathematica.has_family(code)) else languages[0]
+        return "pasted" if languages[1:] else languages[0]
     if latex.is_latex(code):
         return "latex"
     if table.is_table(text):

@@ -45,6 +45,7 @@ _SIGN = re.compile(
 )
 _OPERATORS = {"+": "+", "-": "-", "/": "/", "*": "*", "\\times": "*", "\\cdot": "*", "\\over": "/"}
 _BRACKETS = {**CLOSING, "\\{": "\\}"}
+_INDICES = ("\\mu", "\\nu", "\\rho", "\\sigma", "\\alpha", "\\beta")
 _FUNCTIONS = ("Gamma", "zeta", "psi", "ln", "log", "Pi", "Sigma")
 
 
@@ -265,9 +266,9 @@ class _Formula:
 
     def symbol(self, stem: str) -> _Atom:
         start, name, power = self.last.match.start(), stem, list[Piece]()
-        if [token.text for token in self.tokens[-1:-4:-2]] == ["^", "_"]:  # k^2_1
-            power = self.power(_Atom([self.said("")])).parts
-        if self.peek() == "_":
+        if [token.text for token in self.tokens[-1:-4:-2]] == ["^", "_"] and self.tokens[-2].text not in _INDICES:
+            power = self.power(_Atom([self.said("")])).parts  # k^2_1
+        if self.peek() == "_" and not self.has_indices(stem):
             self.take()
             marks = [self.single()]
             while marks[0] == "{" and marks[-1] != "}":
@@ -279,6 +280,12 @@ class _Formula:
                 raise self.error("a subscript is a number, or letters on a name that is not a momentum")
             name += subscript if subscript.isdecimal() else f"_{subscript}"
         parts = [self.file.saying(name, start, self.last.match.end()), *power]
+        if count := not power and self.has_indices(stem):
+            marks = [self.take().text for _ in range(count)]
+            indices = ",".join(mark[1:] for mark in marks if mark in _INDICES)
+            return _Atom(
+                [self.file.saying(f"{'d_' if ',' in indices else name}({indices})", start, self.last.match.end())]
+            )
         is_momentum = bool(MOMENTUM_LIKE.fullmatch(name)) or any(name in measure for measure in self.measures[-1:])
         is_factor = is_momentum or "_" in name or stem in ("m", "M", "d", "D", "ep", "xi", "I", "g", "e", "pi", "μ")
         if self.peek() == "(" and not power and (stem in _FUNCTIONS or not is_factor):
@@ -286,6 +293,14 @@ class _Formula:
         if stem in ("ln", "log"):
             raise self.error(f"{stem} needs its argument in round brackets")
         return _Atom(parts, is_momentum and not power)
+
+    def has_indices(self, stem: str) -> int:
+        """How many tokens make up the Lorentz indices that follow, as in k^\\mu or g_{\\mu\\nu}."""
+        shape = "".join(
+            "i" if token.text in _INDICES else token.text[0].strip("i") or "?" for token in self.tokens[:-6:-1]
+        )
+        wanted = ("i", "{i}") if MOMENTUM_LIKE.fullmatch(stem) else ("{ii}",) if stem in ("g", "eta", "delta") else ()
+        return next((len(form) + 1 for form in wanted if shape.startswith((f"^{form}", f"_{form}"))), 0)
 
     def measure(self, kind: str, match: re.Match[str]) -> _Atom:
         """The masters have the same measure, so only its momenta and its dimension matter."""

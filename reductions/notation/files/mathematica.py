@@ -32,7 +32,8 @@ _STATEMENT = re.compile(
     re.MULTILINE,
 )
 _SIGN = re.compile(
-    rf"(?:^|[;=,{{\[`])[ \t]*+(?:(?:{'|'.join(sorted({*_HEADS} - {*_PRODUCTS}))}) *\[|(?:In|Out)\[\d+\]|<<"
+    rf"(?:^|[;=,{{\[`])[ \t]*+(?:(?:{'|'.join(sorted({*_HEADS} - {*_PRODUCTS}))}) *\[(?<!Print\[(?=\]))"
+    r"|(?:In|Out)\[\d+\]|<<"
     rf"|(?:{'|'.join([*packages.FIRE_LISTS, 'CutDs'])})\b[\w\[\] ]*=|(?:{'|'.join(_PRODUCTS)})\[[\w, ]*\] *=)",
     re.MULTILINE,
 )
@@ -48,10 +49,6 @@ _EPSILON = re.compile(r"(\d{1,3})-2\*?(\w+)")
 
 def is_script(code: str) -> bool:
     return ("[" in code or "{" in code or "<<" in code) and bool(_SIGN.search(code))
-
-
-def has_family(code: str) -> bool:
-    return "Propagators" in code or bool(_BASIS.search(code))
 
 
 def has_formulas(code: str) -> bool:

@@ -103,7 +103,7 @@ class PlainList:
         """`last` is the last character before it that is neither blank nor in a comment."""
         line, before = match[0], line_before(match.string, match.start())
         if line[0] == "*":
-            return not self.may_multiply(match, last)
+            return last != "\\" and not self.may_multiply(match, last)
         if line[0] == "/" and before:
             is_comment = match.string[match.start() - 1].isspace() and line[2:].lstrip()[:1].isalpha()
             return is_comment and self.skip_comment(match)

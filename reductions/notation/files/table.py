@@ -47,6 +47,11 @@ class _Row(NamedTuple):
         is_listed = any(cell.count(",") > 1 and not cell.strip("-0123456789, ") for cell in self.cells)
         return numbers > 1 or is_listed or any(INTEGRAL.search(cell) and not is_prose(cell) for cell in self.cells)
 
+    @property
+    def is_spaced(self) -> bool:
+        """Whether only blanks part its cells, as they do the words of a title."""
+        return "\t" not in self.piece.text and self.cells == self.piece.text.split()
+
     def cell(self, column: int) -> Piece:
         """With its own place, if it stands in the row as it is."""
         text, start = self.cells[column], 0
@@ -95,8 +100,8 @@ def is_table(text: str) -> bool:
     if not (data := [row for row in rows if row.has_data]):
         return False
     first, above = data[0], rows[: rows.index(data[0])]
-    if above and _is_heading(above[-1], first) and ('"' in first.piece.text or not unclosed(first.piece.text)):
-        return not INTEGRAL.search(first.piece.text) or any(mark in above[-1].piece.text for mark in "\t;|,")
+    if above and _is_heading(above[-1], first) and (first.cells[0].isdecimal() or not any(map(unclosed, first.cells))):
+        return not INTEGRAL.search(first.piece.text) or not above[-1].is_spaced
     texts = [row.piece.text for row in data]
     if any(map(unclosed, texts)) or any("=" in text for text in texts):
         return False
@@ -108,12 +113,14 @@ def is_table(text: str) -> bool:
 
 def _is_heading(row: _Row, below: _Row) -> bool:
     names = [cell.lower() for cell in row.cells if cell]
-    stems = Counter(match[1].lstrip("# ") for name in names if (match := _NUMBERED.fullmatch(name)))
+    stems = Counter(rank[0].lstrip("# ") for name in names if (rank := _rank(name)))
     known = sum(name in _ROLES for name in names)
-    if known > 1 or max(stems.values(), default=0) > 1:
-        return True
-    is_as_wide = len(row.cells) == len(below.cells) > 1 and "=" not in row.piece.text
-    return is_as_wide and (len(names) == len(row.cells) or (len(names) == len(row.cells) - 1 and not row.cells[0]))
+    if "=" in row.piece.text or max(stems.values(), default=0) > 1:
+        return "=" not in row.piece.text
+    if row.is_spaced:
+        return known == len(names) > 1
+    is_as_wide = len(row.cells) == len(below.cells) > 1 and all(row.cells[1:]) and (known or below.cells[-1])
+    return known > 1 or bool(is_as_wide)
 
 
 def _counts_columns(row: _Row) -> bool:
