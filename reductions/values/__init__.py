@@ -1,0 +1,1 @@
+"""The values of the masters: see docs/values.md for the method."""

@@ -1,0 +1,1 @@
+"""The differential equations solved in high precision, at one rational dimension. Needs no solver."""

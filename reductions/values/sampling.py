@@ -1,0 +1,159 @@
+"""From the masters at some rational dimensions to their checked series. Each sample is a piece of work of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from math import ceil, floor, log2, prod
+from typing import NamedTuple
+
+from flint import arb, arb_mat, ctx, fmpq_mat, fmpz, fmpz_poly
+
+from reductions.errors import SolverError
+from reductions.values.flow.point import compute_point
+from reductions.values.flow.recipe import Recipe, Sum
+from reductions.values.products import factors_of, loops_of
+from reductions.values.value import Check, Demand, Digits, Json, Value, as_fmpq, bits_for, log10, pole_bound
+
+SPARE_DIGITS = 4
+_FIT_MARGIN = 100
+"""The error of a fit is taken as this times its change when a sample is left out."""
+_NOISE_MARGIN = 256
+"""The error of a sample is taken as this times its worst residual."""
+_CHECK_BITS = 140
+_CHECK_DIGITS = 18
+
+
+class Sample(NamedTuple):
+    dimension: Fraction
+    bits: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.dimension.numerator}_{self.dimension.denominator}_{self.bits}"
+
+    @classmethod
+    def named(cls, name: str) -> Sample:
+        numerator, denominator, bits = map(int, name.split("_"))
+        return cls(Fraction(numerator, denominator), bits)
+
+    def compute(self, recipe: Recipe, progress: Callable[[float], None] | None = None) -> Json:
+        try:
+            point = compute_point(recipe, self.dimension, self.bits, progress)
+            values = {label: [hex(part) for part in value.mid().man_exp()] for label, value in point.values.items()}
+        except (ZeroDivisionError, ValueError) as error:
+            raise SolverError(f"the masters' equations are singular at d = {self.dimension}") from error
+        worst = max([-self.bits / log2(10), *map(log10, point.residuals.values())])
+        return {"values": values, "relations": len(point.residuals), "residual": worst}
+
+
+class Scheme(NamedTuple):
+    """The series is fitted to the `nodes`, or else they are one dimension at two precisions."""
+
+    nodes: list[Sample]
+    unshifted: Sample
+    shifted: Sample
+
+    @property
+    def samples(self) -> list[Sample]:
+        return list(dict.fromkeys([self.unshifted, self.shifted, *self.nodes]))
+
+
+def _is_plain(recipe: Recipe, shifts: Mapping[str, Sum], dimension: Fraction, loops: int) -> bool:
+    """Whether nothing on the way is singular there."""
+    sums = [*shifts.values(), *(each.equals for step in recipe.steps for each in step.relations)]
+    sums += [total for step in recipe.steps for terms in step.taylor for total in terms]
+    denominators = {tuple(denominator) for total in sums for _, denominator in total.values()}
+    denominators |= {tuple(derivative.in_d) for derivative in recipe.derivatives}
+    points = [as_fmpq(dimension), as_fmpq(dimension + 2)]
+    return dimension.denominator > loops + 1 and all(fmpz_poly(list(p))(x) for p in denominators for x in points)
+
+
+def _closeness(dimension: Fraction, loops: int) -> float:
+    """In bits, to the nearest other dimension at which the equations degenerate."""
+    distances = [abs(dimension * q - round(dimension * q)) / q for q in range(1, loops + 2)]
+    return max(log2(each.denominator) - log2(each.numerator) for each in distances if each)
+
+
+def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Scheme:
+    about, loops, target = demand.about, demand.loops, bits_for(demand.digits + SPARE_DIGITS)
+
+    def lost(closeness: float) -> int:
+        """As measured: a fixed part, and about two powers of the distance for each loop."""
+        return 14 * loops + ceil((2 * loops - 0.5) * closeness)
+
+    if demand.terms == 1 and _is_plain(recipe, shifts, about, loops):
+        bits = max(target + lost(_closeness(about, loops)), _CHECK_BITS)
+        return Scheme([Sample(about, bits), Sample(about, bits + 24)], Sample(about, bits), Sample(about + 2, bits))
+    # Each node beyond the terms gains about step - 6 bits, and each term costs step - 4 bits of every node.
+    pairs = max(demand.terms, 4)
+    step = 6 + ceil(target / (2 * pairs - demand.terms)) + (about.denominator - 1).bit_length()
+    bits = target + (demand.terms - 1) * (step - 4) + lost(step)
+    nodes = [Sample(about - sign * Fraction(2 * odd, 2**step), bits) for odd in range(1, 2 * pairs, 2) for sign in (1, -1)]
+    plain = next(d for q in range(7, 1000) if _is_plain(recipe, shifts, d := 4 - Fraction(2, q), loops))
+    return Scheme(nodes, Sample(plain, _CHECK_BITS), Sample(plain + 2, _CHECK_BITS))
+
+
+def _number(result: Json, label: str) -> arb:
+    parts = (result["values"][factor] for factor in factors_of(label))
+    return prod((arb(fmpz(int(mantissa, 16))) * arb(2) ** int(exponent, 16) for mantissa, exponent in parts), start=arb(1))
+
+
+def _shift_digits(label: str, shift: Sum, dimension: Fraction, unshifted: Json, shifted: Json) -> int:
+    d = as_fmpq(dimension)
+    terms = [_number(unshifted, m) * (fmpz_poly(top)(d) / fmpz_poly(bottom)(d)) for m, (top, bottom) in shift.items()]
+    return floor(log10(sum(map(abs, terms), arb(0))) - log10(sum(terms, -_number(shifted, label))))
+
+
+def _fitted(demand: Demand, nodes: Sequence[Sample], results: Sequence[Json]) -> list[list[arb]]:
+    """The coefficients at [master][term]."""
+    epsilons = [as_fmpq((demand.about - node.dimension) / 2) for node in nodes]
+    unit = epsilons[0]
+    rows = []
+    for epsilon, result in zip(epsilons, results, strict=True):
+        noise = arb(1, _NOISE_MARGIN * arb(10) ** ceil(result["residual"]))
+        measure = [(arb.const_euler() * epsilon * loops).exp() * noise for loops in range(demand.loops + 1)]
+        factors = [each * epsilon ** pole_bound(loops, demand.about) for loops, each in enumerate(measure)]
+        rows.append([_number(result, label) * factors[loops_of(label)] for label in demand.labels])
+
+    def fit(count: int) -> arb_mat:
+        inverse = fmpq_mat([[(epsilon / unit) ** power for power in range(count)] for epsilon in epsilons[:count]]).inv()
+        weights = [[entry / unit**power for entry in row] for power, row in enumerate(inverse.tolist()[: demand.terms])]
+        return arb_mat(weights) * arb_mat(rows[:count])
+
+    whole, fewer = (fit(count).transpose().tolist() for count in (len(nodes), len(nodes) - 1))
+    return [
+        [a + arb(0, _FIT_MARGIN * (a.mid() - b.mid()).abs_upper()) for a, b in zip(mine, other, strict=True)]
+        for mine, other in zip(whole, fewer, strict=True)
+    ]
+
+
+def _repeated(demand: Demand, rough: Json, fine: Json) -> list[list[arb]]:
+    noise = arb(1, _NOISE_MARGIN * arb(10) ** ceil(fine["residual"]))
+    pairs = [(_number(fine, label), _number(rough, label)) for label in demand.labels]
+    return [[a * noise + arb(0, (a - b).abs_upper())] for a, b in pairs]
+
+
+def assemble(
+    demand: Demand, scheme: Scheme, recipe: Recipe, shifts: Mapping[str, Sum], results: Mapping[Sample, Json]
+) -> list[Value]:
+    """Raises SolverError unless every master obeys its shift to d + 2, where it was computed separately."""
+    at_nodes = [results[node] for node in scheme.nodes]
+    residual = -max(result["residual"] for result in results.values())
+    if not residual > _CHECK_DIGITS:
+        raise SolverError("the masters' values do not satisfy the relations that were left to check them")
+    opened = {master: step.label.split()[-1] for step in recipe.steps for master in step.masters}
+    values = []
+    with ctx.workprec(scheme.nodes[-1].bits + 64):
+        is_fit = scheme.nodes[0].dimension != demand.about
+        series = _fitted(demand, scheme.nodes, at_nodes) if is_fit else _repeated(demand, *at_nodes)
+        for label, balls in zip(demand.labels, series, strict=True):
+            plain = scheme.unshifted.dimension
+            digits = _shift_digits(label, shifts[label], plain, results[scheme.unshifted], results[scheme.shifted])
+            if digits < _CHECK_DIGITS:
+                raise SolverError(f"the value of {label} failed its check against d + 2, so none is given")
+            relations, worst = at_nodes[0]["relations"], -max(result["residual"] for result in at_nodes)
+            points, bits = len({node.dimension for node in scheme.nodes}), scheme.nodes[-1].bits
+            check = Check(opened.get(label, ""), points, bits, relations, floor(worst), str(plain), digits)
+            values.append(Value(label, demand.about, tuple(Digits.of(ball, bits) for ball in balls), check))
+    return values

@@ -1,0 +1,106 @@
+"""Masters whose differential equations have no needless singular points, above all none that moves with d."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpz_poly, nmod_poly
+
+from reductions.solver.lanes import modulus_of
+from reductions.solver.primes import fresh_residues
+from reductions.topology.topology import Indices
+from reductions.values.twopoint.cut import Probe, cell_of, members, reducing_cut, simplest_masters, up_to
+from reductions.values.twopoint.elimination import matrix_product, products
+from reductions.values.twopoint.fractions import fresh_points, interpolate, quotients, small_factors
+from reductions.values.twopoint.sectors import Sector
+
+Choice = tuple[int, ...]
+
+_LEVEL = 2
+_MOST_SWAPS = 3
+_FINALISTS = 100
+
+
+class Basis(NamedTuple):
+    masters: list[Indices]
+    moving: int
+    """The singular points that depend on d. With any, the sector cannot be used."""
+    awkward: int
+    """Those close to the positive axis or to one of its ends. Each makes the path longer."""
+
+
+def _is_awkward(root: complex) -> bool:
+    return root not in (0, 1) and not (0.49 < abs(root) < 17 and root.real < 0.75 * abs(root))
+
+
+def _harm(polynomial: nmod_poly, present: nmod_poly) -> tuple[int, int, int]:
+    """Counts the roots that depend on d, the awkward ones, and those that are not `present` anyway."""
+    small, moving = small_factors(polynomial)
+    awkward = sum(_is_awkward(complex(root)) for root, _ in small.complex_roots())
+    return moving, awkward, _without(polynomial, present).degree()
+
+
+def _without(polynomial: nmod_poly, factors: nmod_poly) -> nmod_poly:
+    while (common := polynomial.gcd(factors)).degree() > 0:
+        polynomial //= common
+    return polynomial
+
+
+def _common_denominator(
+    sector: Sector, masters: list[Indices], candidates: list[Indices]
+) -> tuple[nmod_poly, list[list[nmod_poly]]]:
+    """That of the candidates' reductions on the cut, in s; and the numerators at [candidate][master]."""
+    prime, d, _ = probe = Probe.fresh()
+    cut, used = reducing_cut(sector, masters, dict(zip(candidates, fresh_points(len(candidates)), strict=True)), probe)
+    points: list[int] = []
+    found = None
+    while not found:
+        points = fresh_points(len(points) + 16)
+        values = cut.sample(used, [(d, s) for s in points]).reshape(len(points), -1)
+        mixed = matrix_product(values, fresh_residues(values.shape[1])[:, None], modulus_of(prime))
+        found = quotients(points, mixed, prime)
+    denominator = found[0][1]
+    factors = np.repeat([float(int(denominator(s))) for s in points], values.shape[1])
+    cleared = interpolate(points, products(values.ravel(), factors, modulus_of(prime)).reshape(values.shape), prime)
+    by_candidate = cleared.T.astype(np.int64).reshape(len(candidates), len(masters), -1).tolist()
+    return denominator, [[nmod_poly(each, prime) for each in row] for row in by_candidate]
+
+
+def _minors(numerators: list[list[nmod_poly]]) -> Iterator[dict[tuple[Choice, Choice], nmod_poly]]:
+    """Those of size 1, 2 and so on that do not vanish, by their rows and columns."""
+    smaller: dict[tuple[Choice, Choice], nmod_poly] = {((), ()): numerators[0][0] ** 0}
+    width = len(numerators[0])
+    for size in range(1, min(width, _MOST_SWAPS) + 1):
+        minors = {}
+        for rows, columns in product(combinations(range(len(numerators)), size), combinations(range(width), size)):
+            parts = ((n, smaller.get((rows[1:], columns[:n] + columns[n + 1 :]))) for n in range(size))
+            if minor := sum((-1) ** n * numerators[rows[0]][columns[n]] * part for n, part in parts if part):
+                minors[rows, columns] = minor
+        yield minors
+        smaller = minors
+
+
+@cache
+def basis_of(sector: Sector) -> Basis:
+    """The simplest ones, with a few swaps. A basis is singular where the determinant of its members vanishes."""
+    masters = simplest_masters(sector, Probe.fresh())
+    if not masters:
+        return Basis([], 0, 0)
+    level = max(_LEVEL, *(sum(cell_of(master)) for master in masters))
+    candidates = list(dict.fromkeys(sector.canonical(tuple(each)) for each in members(sector, up_to(level)).tolist()))
+    denominator, numerators = _common_denominator(sector, masters, candidates)
+    present = nmod_poly(small_factors(denominator)[0] * fmpz_poly([0, 1, 1]), denominator.modulus())
+    least, best = _harm(denominator, present), masters
+    sizes = enumerate(_minors(numerators))
+    while any(least) and (found := next(sizes, None)):
+        excess = denominator ** found[0]
+        determinants = {swap: minor // minor.gcd(excess) for swap, minor in found[1].items()}
+        for swap in sorted(determinants, key=lambda s: _without(determinants[s], present).degree())[:_FINALISTS]:
+            if (harm := _harm(determinants[swap], present)) < least:
+                replaced = {place: candidates[candidate] for candidate, place in zip(*swap, strict=True)}
+                least, best = harm, [replaced.get(place, master) for place, master in enumerate(masters)]
+        if not least[0] and not least[2]:
+            break
+    return Basis(best, *least[:2])

@@ -1,0 +1,114 @@
+"""The masters' differential equations, exact in s and d, from samples of a System."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpz_poly, nmod_poly
+from numpy.typing import NDArray
+
+from reductions.errors import SolverError
+from reductions.solver.lanes import modulus_of
+from reductions.solver.primes import fresh_prime, fresh_residues
+from reductions.values.flow.recipe import Derivative
+from reductions.values.twopoint.elimination import matrix_product, products
+from reductions.values.twopoint.fractions import fresh_points, integers, interpolate, quotients, small_factors
+from reductions.values.twopoint.system import System
+
+_MOST_PRIMES = 12
+_MOST_SAMPLES = 512
+
+
+class Denominator(NamedTuple):
+    """A row's common denominator in one variable (None if it depends on the other), and its numerators' degree."""
+
+    polynomial: fmpz_poly | None
+    degree: int
+
+
+def _lifted(found: list[tuple[int, nmod_poly]]) -> Iterator[Denominator]:
+    seen: dict[str, fmpz_poly] = {}
+    for degree, monic in found:
+        small, left = small_factors(monic, seen.values())
+        seen.update((str(factor), factor) for factor, _ in small.factor()[1])
+        yield Denominator(None if left else small, max(degree, 0))
+
+
+def denominators(system: System, in_s: bool) -> list[Denominator]:
+    """A random combination of each row shows them, along a line on which the other variable is fixed."""
+    prime, (fixed,) = fresh_prime(), fresh_points(1)
+    points: list[int] = []
+    blocks = []
+    while len(points) < _MOST_SAMPLES:
+        new = fresh_points(16)
+        points += new
+        blocks.append(system.sample(prime, [(fixed, point) if in_s else (point, fixed) for point in new]))
+        values, owners = np.concatenate(blocks), np.array([i for i, _ in system.entries], int)
+        sums = [
+            matrix_product(np.ascontiguousarray(part), fresh_residues(part.shape[1])[:, None], modulus_of(prime))
+            for part in np.split(values, np.searchsorted(owners, range(1, len(system.masters))), axis=1)
+        ]
+        if found := quotients(points, np.hstack(sums), prime):
+            return list(_lifted(found))
+    raise SolverError("the differential equations have too high a degree")
+
+
+def _numerators(system: System, in_s: list[Denominator], in_d: list[Denominator], prime: int) -> NDArray:
+    """Their residues at [entry, power of s, power of d]."""
+    s_points, d_points = (fresh_points(1 + max(each.degree for each in part)) for part in (in_s, in_d))
+    values = system.sample(prime, [(d, s) for s in s_points for d in d_points])
+    values = values.reshape(len(s_points), len(d_points), -1)
+    owners = [i for i, _ in system.entries]
+
+    def cleared(points: list[int], part: list[Denominator], samples: NDArray) -> NDArray:
+        polynomials = [nmod_poly(each.polynomial, prime) for each in part]
+        factors = np.array([[int(each(point)) for each in polynomials] for point in points], float)[:, None, owners]
+        scaled = products(samples.ravel(), np.broadcast_to(factors, samples.shape).ravel(), modulus_of(prime))
+        return interpolate(points, scaled.reshape(len(points), -1), prime).reshape(samples.shape)
+
+    return cleared(d_points, in_d, cleared(s_points, in_s, values).transpose(1, 0, 2)).T
+
+
+def _agrees(derivative: Derivative, expected: dict[int, int], prime: int, d: int, s: int) -> bool:
+    denominator = nmod_poly(derivative.in_s, prime)(s) * nmod_poly(derivative.in_d, prime)(d)
+    return all(
+        nmod_poly([nmod_poly(in_d, prime)(d) for in_d in numerator], prime)(s) == denominator * expected[j]
+        for j, numerator in derivative.terms
+    )
+
+
+def _trimmed(coefficients: NDArray) -> list[list[int]]:
+    in_s, in_d = np.nonzero(coefficients)
+    return coefficients[: in_s.max() + 1, : in_d.max() + 1].tolist()
+
+
+def derivatives(system: System) -> list[Derivative]:
+    """One for each of the system's masters. Each has been checked at a fresh point modulo a fresh prime."""
+    in_s, in_d = denominators(system, in_s=True), denominators(system, in_s=False)
+    for master, s_part, d_part in zip(system.masters, in_s, in_d, strict=True):
+        if s_part.polynomial is None or d_part.polynomial is None:
+            raise SolverError(f"the singular points of the two-point function {master.sector.label} depend on d")
+    check = fresh_prime(), *fresh_points(2)
+    expected: list[dict[int, int]] = [{} for _ in system.masters]
+    for (i, j), value in zip(system.entries, system.sample(check[0], [check[1:]])[0].tolist(), strict=True):
+        expected[i][j] = int(value)
+    starts = np.cumsum([0, *map(len, expected)])
+    found: dict[int, Derivative] = {}
+    lifts: dict[int, NDArray] = {}
+    modulus = 1
+    for _ in range(_MOST_PRIMES):
+        prime = fresh_prime()
+        residues, step = _numerators(system, in_s, in_d, prime), pow(modulus, -1, prime) * modulus
+        modulus *= prime
+        for i in set(range(len(expected))) - found.keys():
+            part = residues[starts[i] : starts[i + 1], : in_s[i].degree + 1, : in_d[i].degree + 1]
+            lifts[i] = ((part.astype(np.int64).astype(object) - lifts.get(i, 0)) * step + lifts.get(i, 0)) % modulus
+            if exact := integers(lifts[i].ravel().tolist(), modulus):
+                numerators = map(_trimmed, np.array(exact[0], object).reshape(part.shape))
+                s_part, d_part = ([int(c) for c in p.coeffs()] for p in (in_s[i].polynomial, in_d[i].polynomial * exact[1]))
+                derivative = Derivative(s_part, d_part, list(zip(expected[i], numerators, strict=True)))
+                if _agrees(derivative, expected[i], *check):
+                    found[i] = derivative
+        if len(found) == len(expected):
+            return [found[i] for i in range(len(found))]
+    raise SolverError("the differential equations failed their check at a fresh point")
