@@ -15,7 +15,7 @@ Model QED;
   Vertex positron, electron, photon: e;
 EndModel;
 
-Symbols d, m, xi, nf, n, x, counterterm;
+Symbols d, m, xi, nf, n, x, bare, counterterm;
 Dimension d;
 Vectors k1,...,k`LOOPS', p, p1, p2, q1,...,q`LINES', u, v, w;
 Indices mu, nu, a1,...,a`LINES', b1,...,b`LINES';
@@ -83,12 +83,12 @@ id unused(?a) = 1;
 #endif
 * The bare mass is m (1 - (d-1)/(d-3) int 1/(k^2+m^2)^2). An insertion turns a line S into -S S.
 id counterterm * loop(mu?, u?, nu?, v?) = -m * (d-1)*den(d-3) * den(k`LOOPS'.k`LOOPS' + m^2)^2
-    * (loop(mu, u, u, nu, v) + loop(mu, u, nu, v, v));
+    * (loop(mu, u, bare, u, nu, v) + loop(mu, u, nu, v, bare, v));
 #do line = 1, `LOOPS'
   id once loop(?a) = nf * chain(?a);
   repeat;
-    id chain(u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * den(u.u + m^2) * chain(?a);
-    id chain(mu?index_, ?a) = g_(`line', mu) * chain(?a);
+    id chain(bare, u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * den(u.u + m^2) * chain(?a);
+    id chain(mu?, u?, ?a) = g_(`line', mu) * chain(bare, u, ?a);
   endrepeat;
   id chain = 1;
   tracen `line';
