@@ -10,14 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import CommandParser
-
 from reductions import notation
 from reductions.answer import DEFAULT_BASIS, AnswerOptions, Expansion
 from reductions.errors import InputError
 from reductions.export.comments import one_line
 from reductions.management.base import BubblesCommand
-from reductions.management.parsing import allow_flags_anywhere
 from reductions.management.progress import ProgressBar
 from reductions.notation import KINDS, SIGNS, Family, Reading, ReadOptions, limits
 from reductions.notation.families.reading import read_family_file
@@ -33,7 +30,7 @@ _MOST_SKIPS_SHOWN = 20
 
 
 class ExpressionCommand(BubblesCommand):
-    """Takes -1/(k^2+m^2) as an expression, where argparse would see an unknown flag, and expressions between flags."""
+    """Takes -1/(k^2+m^2) as an expression, where argparse would see an unknown flag."""
 
     def run_from_argv(self, argv: list[str]) -> None:
         # argparse takes whatever does not start with a minus sign for a value.
@@ -41,11 +38,6 @@ class ExpressionCommand(BubblesCommand):
 
     def execute(self, *arguments: Any, **options: Any) -> Any:
         return super().execute(*arguments, **{name: _as_typed(value) for name, value in options.items()})
-
-    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        parser = super().create_parser(prog_name, subcommand, **kwargs)
-        allow_flags_anywhere(parser)
-        return parser
 
 
 def _as_typed(value: Any) -> Any:

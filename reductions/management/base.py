@@ -1,10 +1,12 @@
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from typing import Any
 
-from django.core.management.base import BaseCommand
+from django.core.management.base import BaseCommand, CommandParser
 
 from bubbles_site.errors import SiteError, UsageError
 from reductions.errors import BubblesError, InputError
+from reductions.management.parsing import allow_flags_anywhere
 
 
 class BubblesCommand(BaseCommand):
@@ -20,6 +22,11 @@ class BubblesCommand(BaseCommand):
         "--no-color",
         "--force-color",
     }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        allow_flags_anywhere(parser)
+        return parser
 
     def run_from_argv(self, argv: list[str]) -> None:
         try:

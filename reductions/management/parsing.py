@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 
 def allow_flags_anywhere(parser: ArgumentParser) -> None:
-    if "parse_known_args" in vars(parser):
-        return
     actions = [action for action in parser._actions if isinstance(action, _SubParsersAction)]
     parsers: dict[str, ArgumentParser] = actions[0].choices if actions else {}
     parse = parser.parse_known_args
@@ -29,9 +27,10 @@ def allow_flags_anywhere(parser: ArgumentParser) -> None:
 
 def _action_first(words: list[str], parser: ArgumentParser, parsers: dict[str, ArgumentParser]) -> list[str]:
     """The flags of an action belong after its name."""
+    flags = {name: flag for each in parsers.values() for name, flag in each._option_string_actions.items()}
     for place, word in enumerate(words):
-        if word in parsers and not any(flag in parser._option_string_actions for flag in words[:place]):
-            flag = parsers[word]._option_string_actions.get(words[place - 1]) if place else None
-            if flag is None or flag.nargs == 0:
-                return [word, *words[:place], *words[place + 1 :]]
+        if word in parser._option_string_actions:
+            break
+        if word in parsers and not (place and words[place - 1] in flags and flags[words[place - 1]].nargs != 0):
+            return [word, *words[:place], *words[place + 1 :]]
     return words

@@ -106,4 +106,4 @@ def test_matad_is_called_for_the_active_expressions():
 )
 def test_a_statement_that_may_change_the_expressions_costs_them_all(statement):
     (refusal,) = read_document(f"Local F = {A};\n{statement}\nLocal G = {B};\n.end")
-    assert (refusal.line, "does not run FORM" in refusal.cause) == (2, True)
+    assert refusal.source in statement and "does not run FORM" in refusal.cause
