@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from reductions.algebra.integrand import Master, Monomial
-from reductions.algebra.momenta import Form, Line, Momentum, product_form
+from reductions.algebra.momenta import Line
 from reductions.answer import DEFAULT_BASIS, Basis
 from reductions.errors import InputError
-from reductions.notation.vocabulary import fmft
-
-_K1, _K2, _K3, _K4 = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)
+from reductions.notation.vocabulary import fmft, laporta
 
 
 def _fmft_master(label: str, powers: str) -> Master:
@@ -18,26 +14,9 @@ def _fmft_master(label: str, powers: str) -> Master:
     return Master(label, 4, Monomial.of(lines))
 
 
-def _laporta_master(label: str, momenta: Sequence[Momentum], numerator: Form, power: int = 1) -> Master:
-    return Master(label, 4, Monomial.of([(Line(momentum, True), 1) for momentum in momenta], [(numerator, power)]))
-
-
-# The left sides of figure 4 in Y. Schröder, "Automatic reduction of four-loop bubbles".
-_LAPORTA_MASTERS = (
-    _laporta_master("LaportaBanana", [_K1, _K2, _K3, _K4, (1, 1, 1, 1)], product_form(_K1, _K2), 2),
-    _laporta_master(
-        "LaportaTetrahedron",
-        [_K1, _K2, _K3, _K4, (1, 1, -1, 0), (1, 0, 0, 1), (0, 1, 0, -1)],
-        product_form((1, 1, 0, 0), (1, 1, 0, 0)),
-    ),
-    _laporta_master(
-        "LaportaWheel",
-        [_K1, _K2, _K3, _K4, (1, -1, 0, 0), (0, 1, -1, 0), (0, 0, 1, -1), (1, 0, 0, -1)],
-        product_form(_K1, _K3),
-    ),
+LAPORTA = Basis(
+    "laporta", tuple(Master(name, 4, monomial) for name, monomial in laporta.MASTERS.items()), numerators_for_dots=True
 )
-
-LAPORTA = Basis("laporta", _LAPORTA_MASTERS, numerators_for_dots=True)
 FMFT = Basis("fmft", tuple(_fmft_master(label, powers) for label, powers in fmft.MASTERS.items()))
 
 BUILT_IN = {basis.name: basis for basis in (DEFAULT_BASIS, LAPORTA, FMFT)}

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
 from reductions.solver.circuit import Recipe
-from reductions.solver.compiling import inlined, kernel
-from reductions.solver.lanes import LANES, Modulus, count_zeros, invert_rows, load, multiply_add, splat, store
+from reductions.solver.compiling import inlined, lean_kernel
+from reductions.solver.lanes import LANES, Modulus, count_zeros, invert_rows, load, multiply_add, prefetch, splat, store
+
+_AHEAD = 3
 
 
 class Functions(NamedTuple):
@@ -31,7 +33,7 @@ class Functions(NamedTuple):
         return np.array([coefficient % prime for coefficient in self.coefficients], float)
 
 
-@kernel
+@lean_kernel
 def fill_functions(
     slot: NDArray,
     start: NDArray,
@@ -79,7 +81,7 @@ def _is_clean(recipe: Recipe, row: int, dense: NDArray) -> bool:
     return left == 0
 
 
-@kernel
+@lean_kernel
 def fill_rows(
     recipe: Recipe, points: NDArray, slots: NDArray, dense: NDArray, scratch: NDArray, strict: bool, modulus: Modulus
 ) -> bool:
@@ -94,6 +96,9 @@ def fill_rows(
                 place = recipe.term_place[term]
                 store(dense, place, multiply_add(1.0, recipe.term_value[term], load(dense, place), modulus))
             for use in range(recipe.used_start[row], recipe.used_start[row + 1]):
+                coming = recipe.used_row[min(use + _AHEAD, len(recipe.used_row) - 1)]
+                for entry in range(recipe.tail_start[coming], recipe.tail_start[coming + 1]):
+                    prefetch(slots, tails + entry)
                 earlier = recipe.used_row[use]
                 multiplier = _take(dense, recipe.pivot_place[earlier])
                 for entry in range(np.uint64(recipe.tail_start[earlier]), np.uint64(recipe.tail_start[earlier + 1])):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.compiling import inlined, kernel
+from reductions.solver.compiling import inlined, kernel, lean_kernel
 from reductions.topology.topology import Topology
 
 Cell = tuple[int, int]
@@ -86,7 +86,7 @@ def _number(numbering: Numbering, exponents: NDArray, permutation: int) -> int:
     return numbering.cell_start[dots, powers] + dot_rank * shares[size - lines, powers] + numerator_rank
 
 
-@kernel
+@lean_kernel
 def least_number(numbering: Numbering, exponents: NDArray, present: int) -> int:
     """The least number among the images under the symmetries that permute the numerators in the mask `present`."""
     least = len(numbering.representative)

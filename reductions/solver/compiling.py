@@ -11,7 +11,7 @@ from numba.core import caching, event
 from numba.core.runtime import rtsys
 
 _SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = sha256(b"".join(source for source in _SOURCES if b"@kernel" in source)).hexdigest()
+_DIGEST = sha256(b"".join(source for source in _SOURCES if b"solver.compiling import" in source)).hexdigest()
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
@@ -72,11 +72,20 @@ def is_compiling() -> bool:
     return _watcher.busy > 0
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    dispatcher: Any = njit(nogil=True, error_model="numpy")(function)
+def _cached(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher: Any = njit(nogil=True, error_model="numpy", **options)(function)  # type: ignore[call-overload]
     dispatcher._cache = _KernelCache(function)
     return dispatcher
 
 
-inlined: Callable[[Callable[..., Any]], Any] = njit(forceinline=True, error_model="numpy")
-"""For parts of kernels."""
+def kernel(function: Callable[..., Any]) -> Any:
+    return _cached(function)
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """It may neither make nor return an array. So it counts no references, which can take half of a kernel's time."""
+    return _cached(function, _nrt=False)
+
+
+inlined: Callable[[Callable[..., Any]], Any] = njit(forceinline=True, error_model="numpy", _nrt=False)
+"""For parts of kernels. They are lean."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.solver.columns import Numbering
-from reductions.solver.compiling import inlined, kernel
+from reductions.solver.compiling import inlined, kernel, lean_kernel
 from reductions.solver.equations import MAX_TERMS, SET_ASIDE, Templates, write_equation
 from reductions.solver.lanes import Modulus, highest_bit, inverse, multiply_add
 
@@ -43,12 +43,13 @@ class Accumulator(NamedTuple):
     value: NDArray
     column_bits: NDArray
     word_bits: NDArray
+    terms: NDArray
+    """Room for `write_equation`."""
 
 
 def empty_accumulator(columns: int) -> Accumulator:
-    return Accumulator(
-        np.zeros(columns), np.zeros(columns // 64 + 1, np.int64), np.zeros(columns // 4096 + 1, np.int64)
-    )
+    bits = np.zeros(columns // 64 + 1, np.int64), np.zeros(columns // 4096 + 1, np.int64)
+    return Accumulator(np.zeros(columns), *bits, np.empty((MAX_TERMS, 3), np.int64))
 
 
 @inlined
@@ -81,7 +82,7 @@ def _add_tail(accumulator: Accumulator, rows: Rows, row: int, weight: float, mod
         _add(accumulator, rows.tail_column[entry], weight, rows.tail_value[entry], modulus)
 
 
-@kernel
+@lean_kernel
 def insert_equations(
     numbering: Numbering,
     templates: Templates,
@@ -97,7 +98,7 @@ def insert_equations(
 
     Stops early when the arrays are full or it has worked long. Returns the number of equations done.
     """
-    terms = np.empty((MAX_TERMS, 3), np.int64)
+    terms = accumulator.terms
     operations = 0
     for done in range(len(equations)):
         row = rows.filled[0]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from reductions.algebra.momenta import Momentum, square_root
 from reductions.solver.columns import Numbering, column_of
-from reductions.solver.compiling import kernel
+from reductions.solver.compiling import inlined
 from reductions.topology.identities import cycles, operator, term_counts
 from reductions.topology.shapes import Shape
 from reductions.topology.topology import Topology, topology_of
@@ -53,7 +53,7 @@ def templates_of(topology: Topology) -> Templates:
     return Templates(trace, term_start, raised.copy(), lowered.copy(), changes[owner, raised, lowered])
 
 
-@kernel
+@inlined
 def write_equation(numbering: Numbering, templates: Templates, seed: NDArray, identity: int, terms: NDArray) -> int:
     """Fill `terms` with (column, integer coefficient, template term), the seed's own column first, and count them.
 

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
-from reductions.solver.compiling import inlined, kernel
+from reductions.solver.compiling import inlined, lean_kernel
 
 LANES = 16
 LANE_BYTES = 8 * LANES
@@ -155,7 +155,7 @@ def inverse(value: Any, modulus: Modulus) -> Any:
     return result
 
 
-@kernel
+@lean_kernel
 def invert_rows(values: NDArray, first: int, end: int, scratch: NDArray, modulus: Modulus) -> bool:
     """Invert values[first:end] in place at the price of one inversion. False if any is zero."""
     product = splat(1.0)

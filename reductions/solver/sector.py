@@ -1,5 +1,6 @@
 """One sector's growing system of equations."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -22,9 +23,12 @@ from reductions.solver.primes import Probe
 from reductions.topology.limits import MAX_SOLVER_INDEX
 from reductions.topology.topology import Integral, Topology
 
-SEED_STEPS = ((-1, -1), (-1, 0), (0, 0), (0, 1), (1, 1), (1, 2), (2, 2), (3, 3))
+SEED_STEPS = ((-1, -1), (-1, 0), (0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (1, 2), (2, 2), (3, 3))
 """The seeds for an integral of the cell (r, s) reach to (r, s) plus the first of these that reduces it."""
 
+_SMALL_CELL = 200
+_MOST_MOVED_DOTS = 2
+_MOST_OF_A_CELL = 0.2
 _BYTES_PER_COLUMN = 20
 
 
@@ -74,7 +78,7 @@ class Sector:
         if self.terminals:
             exponents = exponents_of(topology, np.array([terminal.indices for terminal in self.terminals]))
             columns_taken = columns_of(self.numbering, exponents)
-            self.numbering.representative[:] = 0
+            self.numbering = number_cells(topology, self.cells, len(self.terminals))
             self.numbering.representative[columns_taken] = 1 + np.arange(len(self.terminals))
         columns = len(self.numbering.representative)
         self._accumulator = empty_accumulator(columns)
@@ -105,19 +109,36 @@ class Sector:
         budget.hold(self, self.size + sum(length * getattr(rows, name)[:1].nbytes for name, length in short.items()))
         self.rows = rows._replace(**{name: _grown(getattr(rows, name), length) for name, length in short.items()})
 
+    def _insert(self, seeds: NDArray, budget: Budget) -> None:
+        equations = np.indices((len(seeds), len(self.templates.trace)), dtype=np.int32).reshape(2, -1).T.copy()
+        while len(equations):
+            arguments = seeds, equations, len(self.terminals), float(self.probe.point), self.probe.modulus
+            done = insert_equations(self.numbering, self.templates, self.rows, self._accumulator, *arguments)
+            equations = equations[done:]
+            if len(equations):
+                self._make_room(budget)
+
     def add_seeds(self, cells: set[Cell], budget: Budget) -> None:
         self._number(box(cells | self.seeded, 1), budget)
-        identities = len(self.templates.trace)
         for cell in sorted(cells - self.seeded, key=difficulty):
-            seeds = cell_members(self.numbering, *cell, True)
-            equations = np.indices((len(seeds), identities), dtype=np.int32).reshape(2, -1).T.copy()
-            while len(equations):
-                arguments = seeds, equations, len(self.terminals), float(self.probe.point), self.probe.modulus
-                done = insert_equations(self.numbering, self.templates, self.rows, self._accumulator, *arguments)
-                equations = equations[done:]
-                if len(equations):
-                    self._make_room(budget)
+            self._insert(cell_members(self.numbering, *cell, True), budget)
             self.seeded.add(cell)
+
+    def _seeds_near(self, cell: Cell, columns: NDArray, distance: int) -> NDArray | None:
+        """Those that differ from the cell's columns by moving so many dots. None if they are much of the cell."""
+        size, lines = cell_size(self.topology, cell), len(self.topology.lines)
+        if size < _SMALL_CELL or distance > _MOST_MOVED_DOTS or not box([cell], 1) <= self.cells:
+            return None
+        members, unit = cell_members(self.numbering, *cell, False), np.eye(lines, self.topology.size, dtype=np.int8)
+        for step in range(distance + 1):
+            offsets = np.unique(columns) - self.numbering.cell_start[cell]
+            seeds = members[offsets[(offsets >= 0) & (offsets < size)]]
+            if len(seeds) > size * _MOST_OF_A_CELL:
+                return None
+            if step < distance:
+                moved = (seeds[:, None, None] + unit[:, None] - unit).reshape(-1, self.topology.size)
+                columns = columns_of(self.numbering, moved[moved.min(axis=1) >= 0])
+        return seeds
 
     def unreduced(self, columns: NDArray) -> NDArray:
         return columns[(columns >= len(self.terminals)) & (self.rows.row_of_column[columns] == 0)]
@@ -150,13 +171,21 @@ class Sector:
         codes = _values_in(exponents[:, :lines].sum(axis=1) * 256 + exponents[:, lines:].sum(axis=1))
         self._number(box({divmod(code, 256) for code in codes}, 1), budget)
         budget.hold(self, self.size)
-        numbering = None
+        numbering, tries = None, Counter[Cell]()
         while True:
             if numbering is not self.numbering:
                 numbering, columns = self.numbering, columns_of(self.numbering, exponents)
             reached, sums = reached_columns(self.rows, self._accumulator, columns, weights, self.probe.modulus)
-            stuck = self._cells_of(self.unreduced(reached))
-            if not stuck:
+            left = self.unreduced(reached)
+            if not len(left):
                 return columns, reached, sums
             # What is missing low down can look like a lack of seeds further up, where they cost far more.
-            self.add_seeds(self._more_seeds(stuck[0]), budget)
+            cell = self._cells_of(left)[0]
+            more = self._more_seeds(cell)
+            # The seeds below a cell leave only a few of its integrals, and those need only seeds that are like them.
+            near = self._seeds_near(cell, left, tries[cell]) if max(more) == cell else None
+            if near is None:
+                self.add_seeds(more, budget)
+            else:
+                tries[cell] += 1
+                self._insert(near, budget)

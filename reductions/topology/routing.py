@@ -63,6 +63,13 @@ def cycle_lengths(momenta: Sequence[Momentum]) -> tuple[int, ...]:
 
 
 @lru_cache(maxsize=256)
+def _line_kinds(momenta: Matrix) -> list[int]:
+    """For each line, the sizes of the even subgraphs that hold it, as one number. A match keeps these."""
+    cycles = [(cycle, 1 << 8 * cycle.bit_count()) for cycle in cycle_masks(momenta)]
+    return [sum([size for cycle, size in cycles if cycle >> line & 1]) for line in range(len(momenta))]
+
+
+@lru_cache(maxsize=256)
 def _completed_by(standard: Matrix) -> list[list[tuple[int, Momentum]]]:
     """For each loop momentum, the lines that depend on it and on no later one."""
     completed: list[list[tuple[int, Momentum]]] = [[] for _ in standard[0]]
@@ -72,7 +79,7 @@ def _completed_by(standard: Matrix) -> list[list[tuple[int, Momentum]]]:
 
 
 def matches(standard: Matrix, given: Matrix) -> Iterator[Match]:
-    """Every linear map of the standard lines onto the given ones, up to reversing all momenta at once.
+    """Every linear map with an odd determinant of the standard lines onto the given ones, up to reversing all momenta at once.
 
     Each loop momentum of `standard` must be one of its lines.
     """
@@ -82,6 +89,10 @@ def matches(standard: Matrix, given: Matrix) -> Iterator[Match]:
     codes = [sum(entry * base**loop for loop, entry in enumerate(momentum)) for momentum in given]
     number_of = {sign * code: number for number, code in enumerate(codes) for sign in (1, -1)}
     completed = _completed_by(standard)
+    kinds, given_kinds = _line_kinds(standard), _line_kinds(given)
+    wanted = [
+        next(kinds[n] for n, momentum in lines if not any(momentum[:loop])) for loop, lines in enumerate(completed)
+    ]
     order = [0] * len(standard)
 
     def extend(images: list[int], taken: int) -> Iterator[Match]:
@@ -90,7 +101,7 @@ def matches(standard: Matrix, given: Matrix) -> Iterator[Match]:
             yield Match(tuple(order), tuple(rows))
             return
         for code in number_of if images else codes:
-            if taken >> number_of[code] & 1:
+            if taken >> number_of[code] & 1 or given_kinds[number_of[code]] != wanted[len(images)]:
                 continue
             trial, now_taken = [*images, code], taken
             for number, momentum in completed[len(images)]:

@@ -126,12 +126,12 @@ class Topology:
         if len(self.reroutings) == 1:
             return [tuple(range(self.size))]
         needed = [*range(len(self.lines)), *(len(self.lines) + i for i, used in enumerate(present) if used)]
-        found = set()
-        for images in self.variable_images[(self.variable_images[:, needed] >= 0).all(axis=1)].tolist():
-            source = {images[variable]: variable for variable in needed}
-            absent = (variable for variable in range(self.size) if variable not in needed)
-            found.add(tuple(source[i] if i in source else next(absent) for i in range(self.size)))
-        return sorted(found)
+        images = self.variable_images[:, needed]
+        images = images[images.min(axis=1) >= 0]
+        sources = np.full((len(images), self.size), -1)
+        sources[np.arange(len(images))[:, None], images] = needed
+        sources[sources < 0] = [variable for variable in range(self.size) if variable not in needed] * len(images)
+        return sorted(set(map(tuple, sources.tolist())))
 
     def canonical(self, indices: Indices) -> Integral:
         """The greatest index list among those that a symmetry permutes into each other. All lines must be present."""
