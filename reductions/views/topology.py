@@ -12,9 +12,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 from django.views.decorators.vary import vary_on_headers
 
+from bubbles_site import pacing
 from bubbles_site.accounts.access import for_visitors, signed_in
 from reductions.algebra.momenta import Line
-from reductions.calculation.pipeline import filter_reading
 from reductions.drawing import integrals, symmetry
 from reductions.engine import NotStoredError
 from reductions.errors import InputError
@@ -112,24 +112,27 @@ def topology(request: HttpRequest, label: str) -> HttpResponse:
         return not_found(request, error)
     form = PowersForm(found, request.POST if request.method == "POST" else request.GET)
     context: dict[str, Any] = {"topology": found, "form": form}
-    if form.is_valid():
+    is_valid, is_update = form.is_valid(), bool(request.headers.get("HX-Request"))
+    # Drawing is slow only the first time, and must not count against the lookup.
+    context["picture"] = integrals.numbered_graph(found, form.masses(), form.indices()[: len(found.lines)])
+    context |= {} if is_update else _facts(found)
+    if is_valid:
+        overruns = pacing.announce(request, pacing.Pace.LOOKUP)
         query = lookup.Query(form.text(), WITHOUT_SAVED_FAMILIES)
         try:
-            context["reading"] = reading = lookup.read(query)
             if request.method == "POST":
-                filter_reading(reading)
                 return open_reduction(request, query.text, query.reading)
-            context["answer"] = lookup.stored_answer(query)
+            context["reading"] = lookup.read(query)
+            context["answer"] = lookup.stored_answer(query, overruns)
         except NotStoredError:
             pass
         except InputError as error:
             context["error"] = error.cause
-    context["picture"] = integrals.numbered_graph(found, form.masses(), form.indices()[: len(found.lines)])
-    if request.headers.get("HX-Request"):
+    if is_update:
         return render(request, "atlas/chosen.html", {**context, "is_update": True})
     if signed_in(request) and not found.is_zero:
         context |= tables.grid_context(request, found)
-    return render(request, "atlas/topology.html", context | _facts(found))
+    return render(request, "atlas/topology.html", context)
 
 
 @lru_cache(maxsize=256)
@@ -137,6 +140,8 @@ def _facts(topology: Topology) -> dict[str, Any]:
     pinches: dict[Topology | None, list[int]] = {}
     for line in range(len(topology.lines)):
         pinches.setdefault(pinched(topology, line), []).append(line + 1)
+    for smaller in filter(None, pinches):
+        integrals.topology_graph(smaller)
     return {
         "generators": [symmetry.cycle_notation(element) for element in symmetry.generators(topology.symmetries)],
         "pinches": [Pinch(smaller, lines) for smaller, lines in pinches.items() if smaller],
