@@ -2,8 +2,6 @@
 
 MAX_LOOPS = 5
 
-MAX_FIVE_LOOP_LINES = 12
-
 MAX_TADPOLE_POWER = 3000
 """The sum of the powers of all factorised one-loop tadpoles."""
 

@@ -28,8 +28,6 @@ class Shape:
     rest: Shape | None = None
     """What is left without the last line, if that line is a factorised tadpole and not the only line."""
 
-    reducible = True
-
     def __repr__(self) -> str:
         return self.label
 

@@ -142,13 +142,6 @@ class Topology:
             self._permutations[present] = [itemgetter(*order) for order in self.index_permutations(present)]
         return Integral(self, max([permute(indices) for permute in self._permutations[present]]))
 
-    def pinched(self, line: int) -> Topology | None:
-        """The topology without that line, or None if its integrals vanish."""
-        from reductions.topology.placement import place_subset
-
-        placement = place_subset(self, ((1 << len(self.lines)) - 1) ^ (1 << line))
-        return placement.topology if placement else None
-
 
 @cache
 def topology_of(shape: Shape, masses: Masses) -> Topology:
