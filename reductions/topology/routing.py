@@ -79,9 +79,9 @@ def _completed_by(standard: Matrix) -> list[list[tuple[int, Momentum]]]:
 
 
 def matches(standard: Matrix, given: Matrix) -> Iterator[Match]:
-    """Every linear map with an odd determinant of the standard lines onto the given ones, up to reversing all momenta at once.
+    """Every linear map of the standard lines onto the given ones, up to reversing all momenta at once.
 
-    Each loop momentum of `standard` must be one of its lines.
+    Each loop momentum of `standard` must be one of its lines. A map with an even determinant may be left out.
     """
     loops = len(standard[0])
     # One integer stands for a momentum, so that adding momenta is adding numbers.
