@@ -19,7 +19,7 @@ Symbols d, m, xi, nf, n, x, bare, counterterm;
 Dimension d;
 Vectors k1,...,k`LOOPS', p, p1, p2, q1,...,q`LINES', u, v, w;
 Indices mu, nu, a1,...,a`LINES', b1,...,b`LINES';
-CFunctions chain, loop, balance, solved, unused, gauge, den;
+CFunctions chain, loop, balance, solved, unused, gauge, massive, massless, den;
 
 Local Pi = diagrams_(QED, {photon}, {photon}, {p1,p2}, {q1,...,q`LINES'}, `LOOPS', `OnePI_')
 #ifdef `MOMENTS'
@@ -77,17 +77,20 @@ id unused(?a) = 1;
 .sort
 
 #ifdef `FEYNMAN'
-  id gauge(u?, mu?, nu?) = d_(mu,nu) * den(u.u);
+  id gauge(u?, mu?, nu?) = d_(mu,nu) * massless(u);
 #else
-  id gauge(u?, mu?, nu?) = (d_(mu,nu) - xi*u(mu)*u(nu)*den(u.u)) * den(u.u);
+  id gauge(u?, mu?, nu?) = (d_(mu,nu) - xi*u(mu)*u(nu)*massless(u)) * massless(u);
 #endif
 * The bare mass is m (1 - (d-1)/(d-3) int 1/(k^2+m^2)^2). An insertion turns a line S into -S S.
 id counterterm * loop(mu?, u?, nu?, v?) = -m * (d-1)*den(d-3) * den(k`LOOPS'.k`LOOPS' + m^2)^2
     * (loop(mu, u, bare, u, nu, v) + loop(mu, u, nu, v, bare, v));
+#ifdef `MOMENTS'
+  Multiply replace_(nu, mu) * den(d-1)/p.p / 4^{`LOOPS'-1};
+#endif
 #do line = 1, `LOOPS'
   id once loop(?a) = nf * chain(?a);
   repeat;
-    id chain(bare, u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * den(u.u + m^2) * chain(?a);
+    id chain(bare, u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * massive(u) * chain(?a);
     id chain(mu?, u?, ?a) = g_(`line', mu) * chain(bare, u, ?a);
   endrepeat;
   id chain = 1;
@@ -95,8 +98,8 @@ id counterterm * loop(mu?, u?, nu?, v?) = -m * (d-1)*den(d-3) * den(k`LOOPS'.k`L
   .sort
 #enddo
 
-#ifdef `MOMENTS'
-  Multiply d_(mu,nu) * den(d-1)/p.p / 4^{`LOOPS'-1};
-#endif
+id massive(u?) = den(u.u + m^2);
+id massless(u?) = den(u.u);
+Bracket den, nf;
 Print;
 .end
