@@ -5,7 +5,7 @@
 *
 * Euclidean space, xi = 0 is Feynman gauge, and a factor e^2/(4 pi)^(d/2) per loop is left out.
 * With -D FEYNMAN the gauge is fixed, and with -D DIAGRAM=n only the n-th diagram is printed.
-* With -D MOMENTS, at one or two loops, it prints the scalar self-energy in the pole mass, with alpha/pi for the photon.
+* With -D MOMENTS it prints the scalar self-energy, with alpha/pi for each photon; at two loops, in the pole mass.
 Off statistics;
 #define LINES "{3*`LOOPS'-1}"
 
@@ -15,11 +15,11 @@ Model QED;
   Vertex positron, electron, photon: e;
 EndModel;
 
-Symbols d, m, xi, nf, n, x, bare, counterterm;
+Symbols d, m, xi, nf, n, x, bare, moved, counterterm;
 Dimension d;
-Vectors k1,...,k`LOOPS', p, p1, p2, q1,...,q`LINES', u, v, w;
-Indices mu, nu, a1,...,a`LINES', b1,...,b`LINES';
-CFunctions chain, loop, balance, solved, unused, gauge, massive, massless, den;
+Vectors k1,...,k`LOOPS', p, p1, p2, q1,...,q`LINES', r1,...,r`LINES', u, v, w;
+Indices mu, nu, rho, a1,...,a`LINES', b1,...,b`LINES';
+CFunctions chain, loop, balance, solved, unused, gauge, flow, gammas, massive, massless, den;
 
 Local Pi = diagrams_(QED, {photon}, {photon}, {p1,p2}, {q1,...,q`LINES'}, `LOOPS', `OnePI_')
 #ifdef `MOMENTS'
@@ -53,10 +53,18 @@ id chain(u?, ?a, u?) = loop(?a);
 Multiply replace_(p1, p, p2, -p);
 .sort
 
+* The traces are taken with one vector r for each line, and its momentum is put in afterwards.
+#do i = 1, `LINES'
+  Argument loop, gauge;
+    id q`i' = r`i';
+  EndArgument;
+  if (occurs(r`i')) Multiply flow(`i', q`i');
+#enddo
+
 * Solve for the electrons' momenta first. Those that are left are the loop momenta.
 #do photons = 0, 1
   #do i = 1, `LINES'
-    if (match(gauge(q`i', ?a)) <= `photons');
+    if (match(gauge(r`i', ?a)) <= `photons');
       SplitArg balance;
       id once, ifmatch->found`photons'`i', balance(?a, -q`i', ?b) = solved(?a, ?b);
       id once balance(?a, q`i', ?b) = solved(?a, ?b) * solved;
@@ -88,13 +96,29 @@ id counterterm * loop(mu?, u?, nu?, v?) = -m * (d-1)*den(d-3) * den(k`LOOPS'.k`L
   Multiply replace_(nu, mu) * den(d-1)/p.p / 4^{`LOOPS'-1};
 #endif
 #do line = 1, `LOOPS'
-  id once loop(?a) = nf * chain(?a);
+  id once loop(?a) = nf * gammas * chain(?a);
   repeat;
-    id chain(bare, u?, ?a) = (m*gi_(`line') - i_*g_(`line', u)) * massive(u) * chain(?a);
-    id chain(mu?, u?, ?a) = g_(`line', mu) * chain(bare, u, ?a);
+    id gammas(?b) * chain(bare, u?, ?a) = (m*gammas(?b) - i_*gammas(?b, u)) * massive(u) * chain(?a);
+    id gammas(?b) * chain(mu?, u?, ?a) = gammas(?b, mu) * chain(bare, u, ?a);
   endrepeat;
   id chain = 1;
+  id gammas(?a) = gammas(?a) * (1 - mod_(nargs_(?a), 2));
+* Summed indices are moved together first. That is much faster than tracen alone, since terms meet after each move.
+  #do again = 1, 1
+    repeat id gammas(?a, mu?, mu?, ?b) = d_(mu,mu) * gammas(?a, ?b);
+    repeat id gammas(mu?, ?a, mu?) = d_(mu,mu) * gammas(?a);
+    id once gammas(?a, mu?index_, ?b, rho?, mu?index_, ?c) =
+        moved * (2*gammas(?a, rho, ?b, ?c) - gammas(?a, mu, ?b, mu, rho, ?c));
+    if (count(moved,1)) redefine again "0";
+    id moved = 1;
+    .sort
+  #enddo
+  id gammas(?a) = g_(`line', ?a);
   tracen `line';
+  .sort
+#enddo
+#do i = `LINES', 1, -1
+  id flow(`i', u?) = replace_(r`i', u);
   .sort
 #enddo
 
