@@ -71,8 +71,8 @@ def numerators_of(
     return {powers: summed(terms, 0) for powers, terms in listed.items()}
 
 
-def monomial_reader(ring: Ring, offsets: dict[Line, int]) -> Callable[[tuple[int, ...]], Monomial | None]:
-    """It gives the monomial for the powers of the ring's family, or None if that plainly has no scale."""
+def monomial_reader(ring: Ring, offsets: dict[Line, int]) -> Callable[[tuple[int, ...]], tuple[Monomial, int] | None]:
+    """It gives the monomial and its weight for the powers of the ring's family, or None if that plainly has no scale."""
 
     @cache
     def has_scale(lines: tuple[Line, ...]) -> bool:
@@ -81,11 +81,12 @@ def monomial_reader(ring: Ring, offsets: dict[Line, int]) -> Callable[[tuple[int
     raised = [offsets[line] for line in ring.lines] + [0] * (len(ring.forms) - len(ring.lines))
 
     @cache
-    def monomial_of(powers: tuple[int, ...]) -> Monomial | None:
+    def monomial_of(powers: tuple[int, ...]) -> tuple[Monomial, int] | None:
         indices = [offset - power for offset, power in zip(raised, powers, strict=True)]
         lines = tuple([(line, index) for line, index in zip(ring.lines, indices, strict=False) if index > 0])
         if not has_scale(tuple([line for line, _ in lines])):
             return None
-        return Monomial(lines, tuple(sorted([(f, -n) for f, n in zip(ring.forms, indices, strict=True) if n < 0])))
+        numerators = sorted([(form, -index) for form, index in zip(ring.forms, indices, strict=True) if index < 0])
+        return Monomial(lines, tuple(numerators)), sum(indices)
 
     return monomial_of

@@ -69,7 +69,7 @@ class Ring:
         candidates = [*(line.form for line in self.lines), *unit_rows(size, size + 1)]
         self._spanning = [candidates[at] for at in independent(candidates, size)]
         self.forms = list(dict.fromkeys([*(line.form for line in self.lines), *self._spanning]))
-        momenta = [*(line.momentum[:loops] for line in (*self.moving, *lines)), *unit_rows(loops, loops)]
+        momenta = [*(line.momentum[:loops] for line in self.moving), *unit_rows(loops, loops)]
         self._basis = [momenta[at] for at in independent(momenta, loops)]
 
         self.pairs = scalar_products(partners)

@@ -80,13 +80,13 @@ class _Step:
             scale, by_denominator = sums.popitem()
             element, denominator = _over_one_denominator(ring, by_denominator)
             for powers, numerator in ring.by_indices(element).items():
-                if monomial := monomial_of(powers):
-                    self._add(monomial, scale, RationalFunction(numerator.numer(), denominator * numerator.denom()))
+                if weighted := monomial_of(powers):
+                    self._add(*weighted, scale, RationalFunction(numerator.numer(), denominator * numerator.denom()))
             yield 0
 
-    def _add(self, monomial: Monomial, scale: Scale, value: RationalFunction) -> None:
+    def _add(self, monomial: Monomial, weight: int, scale: Scale, value: RationalFunction) -> None:
         """The scale is that of the monomial made dimensionless."""
-        key = monomial, Scale(scale.mass_power + 2 * monomial.weight, scale.symbols)
+        key = monomial, Scale(scale.mass_power + 2 * weight, scale.symbols)
         self.terms[key] = self.terms[key] + value if key in self.terms else value
         if len(self.terms) * _BYTES_PER_TERM > self._budget:
             raise exceeded(self._budget)
@@ -100,7 +100,7 @@ class _Step:
         lines = tuple([(Line(line.momentum[:loops], line.massive), power) for line, power in piece.monomial.lines])
         monomial = Monomial(lines, tuple(numerators))  # type: ignore[arg-type]
         for scale, factor in self._weight(frame, tuple((a - loops, b - loops) for a, b in piece.pairs)).items():
-            self._add(monomial, scale, piece.coefficient * factor)
+            self._add(monomial, monomial.weight, scale, piece.coefficient * factor)
         return True
 
     def _averages(self, ring: Ring, task: Task, offsets: dict[Line, int]) -> Iterator[tuple[Scale, fmpz_poly, Element]]:
