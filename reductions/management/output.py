@@ -48,6 +48,8 @@ def marked(error: InputError) -> str:
 
 
 class Output:
+    verb = "reduced"
+
     def __init__(self, options: dict[str, Any], bar: ProgressBar, title: str = "") -> None:
         self._path: Path | None = options["output"]
         self._format = FORMATS[options["format"]]
@@ -72,7 +74,7 @@ class Output:
             self._save(self._format.stream(chain(first, reported), self._options))
         self._bar.clear()
         if self._bad and self._good + self._bad > 1:
-            raise InputError(f"{self._bad:,} of {self._good + self._bad:,} inputs could not be reduced")
+            raise InputError(f"{self._bad:,} of {self._good + self._bad:,} inputs could not be {self.verb}")
         if self._bad:
             sys.exit(2)
 

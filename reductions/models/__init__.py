@@ -3,6 +3,7 @@ from reductions.models.history import Outcome, Visit
 from reductions.models.jobs import Claim, Job, Piece, Worker
 from reductions.models.saved import Basis, Family, Lookup
 from reductions.models.tables import Cell, Computation, Integral, Master, Relation, StoredSum, SumRelation, Topology
+from reductions.models.values import MasterValue, ValueStep
 
 __all__ = [
     "BadLine",
@@ -17,12 +18,14 @@ __all__ = [
     "Job",
     "Lookup",
     "Master",
+    "MasterValue",
     "Outcome",
     "Piece",
     "Relation",
     "StoredSum",
     "SumRelation",
     "Topology",
+    "ValueStep",
     "Visit",
     "Worker",
 ]

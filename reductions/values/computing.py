@@ -82,14 +82,16 @@ class Derivation:
             return json.loads(path.read_text()) if mine else None
 
     def _sample(self, sample: Sample, done: int, total: int, wait: bool) -> Json:
-        return self._kept(sample.name, lambda: sample.compute(self.plan.recipe, _reporter(self.engine, done, total)), wait)
+        return self._kept(
+            sample.name, lambda: sample.compute(self.plan.recipe, _reporter(self.engine, done, total)), wait
+        )
 
     def run(self) -> list[Value]:
         """Writes the files that ship into the folder."""
         samples = list(dict.fromkeys(sample for scheme in self.schemes.values() for sample in scheme.samples))
         for wait in (False, True):
             results = {each: self._sample(each, n, len(samples), wait) for n, each in enumerate(samples)}
-        derived = []
+        derived: list[Value] = []
         for demand, scheme in self.schemes.items():
             values = {value.label: value for value in assemble(demand, scheme, *self.plan, results)}
             with self._turn(f"about-{demand.about}", wait=True):

@@ -145,10 +145,12 @@ def _steps(planner: _Planner, loops: int, first: int) -> tuple[list[Derivative],
         raise SolverError("no way was found to compute the masters")
     steps, remaining = [], iter(sums)
     for item in items:
-        relations = [Relation(first + number[function], *rest) for function, *rest in planner.order[item]]
+        relations = [Relation(first + number[f], weight, equals) for f, weight, equals in planner.order[item]]
         if isinstance(item, Topology):
             label = planner.order[item][0].function.sector.label
-            steps.append(Step(f"{item.label} from {label}", loops, [], [m.label for m in masters_of(item)], [], relations))
+            steps.append(
+                Step(f"{item.label} from {label}", loops, [], [m.label for m in masters_of(item)], [], relations)
+            )
         elif functions := _functions(item):
             taylor = [[next(remaining) for _ in range(counts[item])] for _ in functions] if item in counts else []
             steps.append(Step(item.label, loops, [first + number[f] for f in functions], [], taylor, relations))

@@ -16,8 +16,6 @@ from reductions.values.products import factors_of, loops_of
 from reductions.values.value import Check, Demand, Digits, Json, Value, as_fmpq, bits_for, log10, pole_bound
 
 SPARE_DIGITS = 4
-_FIT_MARGIN = 100
-"""The error of a fit is taken as this times its change when a sample is left out."""
 _NOISE_MARGIN = 256
 """The error of a sample is taken as this times its worst residual."""
 _CHECK_BITS = 140
@@ -89,14 +87,18 @@ def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Sch
     pairs = max(demand.terms, 4)
     step = 6 + ceil(target / (2 * pairs - demand.terms)) + (about.denominator - 1).bit_length()
     bits = target + (demand.terms - 1) * (step - 4) + lost(step)
-    nodes = [Sample(about - sign * Fraction(2 * odd, 2**step), bits) for odd in range(1, 2 * pairs, 2) for sign in (1, -1)]
+    nodes = [
+        Sample(about - sign * Fraction(2 * odd, 2**step), bits) for odd in range(1, 2 * pairs, 2) for sign in (1, -1)
+    ]
     plain = next(d for q in range(7, 1000) if _is_plain(recipe, shifts, d := 4 - Fraction(2, q), loops))
     return Scheme(nodes, Sample(plain, _CHECK_BITS), Sample(plain + 2, _CHECK_BITS))
 
 
 def _number(result: Json, label: str) -> arb:
     parts = (result["values"][factor] for factor in factors_of(label))
-    return prod((arb(fmpz(int(mantissa, 16))) * arb(2) ** int(exponent, 16) for mantissa, exponent in parts), start=arb(1))
+    return prod(
+        (arb(fmpz(int(mantissa, 16))) * arb(2) ** int(exponent, 16) for mantissa, exponent in parts), start=arb(1)
+    )
 
 
 def _shift_digits(label: str, shift: Sum, dimension: Fraction, unshifted: Json, shifted: Json) -> int:
@@ -117,15 +119,20 @@ def _fitted(demand: Demand, nodes: Sequence[Sample], results: Sequence[Json]) ->
         rows.append([_number(result, label) * factors[loops_of(label)] for label in demand.labels])
 
     def fit(count: int) -> arb_mat:
-        inverse = fmpq_mat([[(epsilon / unit) ** power for power in range(count)] for epsilon in epsilons[:count]]).inv()
+        inverse = fmpq_mat(
+            [[(epsilon / unit) ** power for power in range(count)] for epsilon in epsilons[:count]]
+        ).inv()
         weights = [[entry / unit**power for entry in row] for power, row in enumerate(inverse.tolist()[: demand.terms])]
         return arb_mat(weights) * arb_mat(rows[:count])
 
-    whole, fewer = (fit(count).transpose().tolist() for count in (len(nodes), len(nodes) - 1))
-    return [
-        [a + arb(0, _FIT_MARGIN * (a.mid() - b.mid()).abs_upper()) for a, b in zip(mine, other, strict=True)]
-        for mine, other in zip(whole, fewer, strict=True)
-    ]
+    def bounded(whole: arb, fewer: arb, fewest: arb) -> arb:
+        """What the last node changes, which is many digits more than it leaves. If that is small by accident, then
+        what the one before it changes still shows how fast the fits converge."""
+        last, before = (whole.mid() - fewer.mid()).abs_upper(), (fewer.mid() - fewest.mid()).abs_upper()
+        return whole + arb(0, last.max(before * abs(epsilons[-1])).abs_upper())
+
+    fits = [fit(len(nodes) - left_out).transpose().tolist() for left_out in range(3)]
+    return [list(map(bounded, *each)) for each in zip(*fits, strict=True)]
 
 
 def _repeated(demand: Demand, rough: Json, fine: Json) -> list[list[arb]]:

@@ -24,6 +24,11 @@ def log10(size: arb) -> float:
         return float(upper.log()) / log(10) if upper != 0 else -inf
 
 
+def nearest(number: arb) -> int:
+    mantissa, exponent = map(int, number.mid().man_exp())
+    return mantissa << exponent if exponent >= 0 else ((mantissa >> -exponent - 1) + 1) >> 1
+
+
 def as_fmpq(number: Fraction) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
@@ -43,8 +48,8 @@ class Digits(NamedTuple):
     def of(cls, ball: arb, most: int) -> Digits:
         exponent = ceil(max(log10(ball.rad()) + log(2, 10), log10(ball) - most, -100_000))
         with ctx.workprec(bits_for(most + 20)):
-            nearest = (ball.mid() / arb(10) ** exponent + 0.5).mid().floor().unique_fmpz()
-        return cls(int(nearest), exponent)
+            mantissa = nearest(ball.mid() / arb(10) ** exponent)
+        return cls(mantissa, exponent)
 
     @classmethod
     def read(cls, text: str) -> Digits:

@@ -10,7 +10,7 @@ _NAME = re.compile(rf"({LABEL_PATTERN})(?:x((?:m?\d)+))?(?:d([\do]+))?e(m?\d+)")
 
 
 def name_of(label: str, about: Fraction, power: int) -> str:
-    """After the topology come x and the indices unless all are 1, d and the dimension unless it is 4, e and the power."""
+    """The topology; x and the indices, unless all are 1; d and the dimension, unless it is 4; e and the power."""
     master = integral_by_label(label)
     indices = "" if master == master.topology.corner else "x" + re.sub("[,)]", "", label.partition("(")[2])
     dimension = "" if about == 4 else f"d{about}".replace("/", "o")

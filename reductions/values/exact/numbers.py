@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import floor, prod
+from math import factorial, floor, prod
 
 from flint import acb, arb, fmpq, fmpz
 
@@ -126,7 +126,7 @@ def logarithm(number: Fraction) -> Exact:
 def zeta(n: int) -> Exact:
     if n % 2:
         return Exact.constant(f"zeta({n})")
-    return Exact.constant(PI, n) * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / fmpz.fac_ui(n))
+    return Exact.constant(PI, n) * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / factorial(n))
 
 
 def series_product(left: Sequence[Exact], right: Sequence[Exact]) -> list[Exact]:

@@ -7,7 +7,7 @@ from functools import cache
 from flint import arb, ctx, fmpq, fmpz_mat
 
 from reductions.values.exact.numbers import CLAUSEN, PI, Exact, exponential, logarithm, zeta
-from reductions.values.value import log10
+from reductions.values.value import log10, nearest
 
 UNSEEN_DIGITS = 20
 _DIGITS_A_TERM = 2
@@ -51,11 +51,8 @@ def combination(number: arb, basis: Sequence[Exact]) -> Exact | None:
         return None
     values = [number, *(each.value() for each in basis)]
     scale = arb(10) ** digits / abs(number.mid())
-    rows = [
-        [*(int(i == j) for j in range(len(values))), (value * scale).mid().floor().unique_fmpz()]
-        for i, value in enumerate(values)
-    ]
-    own, *weights, _ = fmpz_mat(rows).lll(delta=0.9).tolist()[0]
+    rows = [[*(int(i == j) for j in range(len(values))), nearest(value * scale)] for i, value in enumerate(values)]
+    own, *weights, _ = fmpz_mat(rows).lll().tolist()[0]
     if not own:
         return None
     form = sum((each * fmpq(-weight, own) for each, weight in zip(basis, weights, strict=True)), Exact())

@@ -85,7 +85,9 @@ class Block:
             total, longest = fmpz_poly(), max((len(factor) for factor, _ in present), default=0)
             step = _SHORT if longest < _LONG else longest
             for shift in range(0, longest, step):
-                parts = (factor.right_shift(shift).truncate(step) * each for factor, each in present if len(factor) > shift)
+                parts = (
+                    factor.right_shift(shift).truncate(step) * each for factor, each in present if len(factor) > shift
+                )
                 total += sum(parts, fmpz_poly()).left_shift(shift)
             found.append(_quotient(total, divisor, length))
         return found

@@ -57,9 +57,7 @@ class End:
 class EndSolutions:
     """`columns` holds the solution with sources, then those without, at [column][master]."""
 
-    def __init__(
-        self, end: End, step: Step, rows: Sequence[Row], reach: float, taylor: list[list[arb]]
-    ) -> None:
+    def __init__(self, end: End, step: Step, rows: Sequence[Row], reach: float, taylor: list[list[arb]]) -> None:
         members, length = step.functions, end.terms(reach)
         self.end, self.members = end, members
         self._block = Block(members, rows, end.mobius)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from math import isqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import ctx, fmpq, fmpz_poly
 
@@ -38,10 +38,11 @@ def _near(number: float) -> fmpq:
 
 
 @cache
-def _roots(polynomial: tuple[int, ...]) -> list[complex]:
+def singular_points(polynomial: tuple[int, ...]) -> list[complex]:
+    """The roots other than 0."""
     with ctx.workprec(64):
-        factors = fmpz_poly(list(polynomial)).factor()[1]
-        return [complex(root) for factor, _ in factors for root, _ in factor.complex_roots() if root != 0]
+        found: list[Any] = [factor.complex_roots() for factor, _ in fmpz_poly(list(polynomial)).factor()[1]]
+    return [complex(root) for roots in found for root, _ in roots if root != 0]
 
 
 def _refined(edges: list[fmpq], roots: set[complex]) -> list[Span]:
@@ -64,7 +65,7 @@ def path(recipe: Recipe, dimension: fmpq) -> tuple[End, dict[str, Route], End]:
         rows = [recipe.derivatives[function] for function in step.functions]
         direct = {label_of[master] for row in rows for master, _ in row.terms} - {step.label}
         below[step.label] = direct.union(*(below[label] for label in direct))
-        own = {-1, *(root for row in rows for root in _roots(tuple(row.in_s)))}
+        own = {-1, *(root for row in rows for root in singular_points(tuple(row.in_s)))}
         roots[step.label] = own.union(*(roots[label] for label in direct))
     sizes = [1.0, *(abs(root) for each in roots.values() for root in each)]
     low, high = fmpq(1, max(6, 1 + int(1 / min(sizes)))), round(_FAR * max(sizes))
@@ -74,7 +75,7 @@ def path(recipe: Recipe, dimension: fmpq) -> tuple[End, dict[str, Route], End]:
     for label, each in spans.items():
         for lower in below[label]:
             extra[lower].update(set(each) - set(spans[lower]))
-    patch = cache(lambda span: Patch(*span, dimension))
+    patch = cache(lambda span: Patch(span[0], span[1], dimension))
     routes = {
         label: Route([*map(patch, each)], [*map(patch, sorted(extra[label]))], max(map(abs, roots[label])))
         for label, each in spans.items()

@@ -57,7 +57,8 @@ class _Run:
             self.point.residuals[step.label] = abs(residual).max(self.point.residuals.get(step.label, 0))
 
     def moment(self, function: int, weight: Weight) -> arb:
-        total = sum(end.moment(end.branches_of(function), weight) for end in (self.origin, self.infinity))
+        ends = self.origin, self.infinity
+        total = sum((end.moment(end.branches_of(function), weight) for end in ends), arb(0))
         total += sum(dot(patch.functional(weight), patch.series[function]) for patch in self.patches[function])
         return total * self.sphere
 
@@ -77,7 +78,9 @@ class _Run:
         for patch in patches:
             combinations, values = patch.through(values)
             moments += patch.moments(weights, combinations)
-        table = ((moments + far.moments(weights) * matched(far.at_edge().tolist(), values.tolist())[0]) * self.sphere).tolist()
+        table = (
+            (moments + far.moments(weights) * matched(far.at_edge().tolist(), values.tolist())[0]) * self.sphere
+        ).tolist()
         rows, sizes = [], []
         for function, weight, equals in step.relations:
             particular, *others = table[weights.index(weight) * size + step.functions.index(function)]

@@ -51,8 +51,7 @@ class Recipe(NamedTuple):
 
     @classmethod
     def from_json(cls, data: Any) -> "Recipe":
-        derivatives, steps = data
-        return cls(
-            [Derivative(*derivative) for derivative in derivatives],
-            [Step(*step, [Relation(f, Weight(*w), equals) for f, w, equals in relations]) for *step, relations in steps],
-        )
+        def step(fields: list[Any]) -> Step:
+            return Step(*fields)._replace(relations=[Relation(f, Weight(*w), equals) for f, w, equals in fields[-1]])
+
+        return cls([Derivative(*derivative) for derivative in data[0]], list(map(step, data[1])))

@@ -11,7 +11,7 @@ Laurent = dict[int, fmpq_mat]
 _MOST_STEPS = 200
 
 
-def diagonal(entries: list[int] | list[fmpz]) -> fmpq_mat:
+def diagonal(entries: list[int]) -> fmpq_mat:
     return fmpq_mat([[entry * (i == j) for j in range(len(entries))] for i, entry in enumerate(entries)])
 
 
@@ -41,7 +41,10 @@ def denominator_of(laurent: Laurent) -> fmpz:
 def applied(laurent: Laurent, scale: fmpz, series: list[fmpz_poly]) -> list[fmpz_poly]:
     """The matrix times the scale, which must make it integral, times a column of series. Negative powers are lost."""
     lowest, size = min(0, *laurent), len(series)
-    whole = [(laurent[k] * scale).numer_denom()[0] if k in laurent else fmpz_mat(size, size) for k in range(lowest, max(laurent) + 1)]
+    whole = [
+        (laurent[k] * scale).numer_denom()[0] if k in laurent else fmpz_mat(size, size)
+        for k in range(lowest, max(laurent) + 1)
+    ]
     return [
         sum((fmpz_poly([m[i, j] for m in whole]) * series[j] for j in range(size)), fmpz_poly()).right_shift(-lowest)
         for i in range(size)
@@ -62,7 +65,9 @@ class Sheared:
         pole = next(power for power, coefficient in enumerate(common.coeffs()) if coefficient)
         self.leading = common.right_shift(pole)
         fills = [common // each for each in block.leading]
-        self.own = _laurent([[fill * entry for entry in row] for fill, row in zip(fills, block.own, strict=True)], -pole)
+        self.own = _laurent(
+            [[fill * entry for entry in row] for fill, row in zip(fills, block.own, strict=True)], -pole
+        )
         self.forth, self.back = {0: diagonal([1] * size)}, {0: diagonal([1] * size)}
         for _ in range(_MOST_STEPS):
             if min(self.own, default=0) >= 0:

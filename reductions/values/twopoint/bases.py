@@ -11,6 +11,7 @@ from flint import fmpz_poly, nmod_poly
 from reductions.solver.lanes import modulus_of
 from reductions.solver.primes import fresh_residues
 from reductions.topology.topology import Indices
+from reductions.values.flow.path import singular_points
 from reductions.values.twopoint.cut import Probe, cell_of, members, reducing_cut, simplest_masters, up_to
 from reductions.values.twopoint.elimination import matrix_product, products
 from reductions.values.twopoint.fractions import fresh_points, interpolate, quotients, small_factors
@@ -32,13 +33,13 @@ class Basis(NamedTuple):
 
 
 def _is_awkward(root: complex) -> bool:
-    return root not in (0, 1) and not (0.49 < abs(root) < 17 and root.real < 0.75 * abs(root))
+    return root != 1 and not (0.49 < abs(root) < 17 and root.real < 0.75 * abs(root))
 
 
 def _harm(polynomial: nmod_poly, present: nmod_poly) -> tuple[int, int, int]:
     """Counts the roots that depend on d, the awkward ones, and those that are not `present` anyway."""
     small, moving = small_factors(polynomial)
-    awkward = sum(_is_awkward(complex(root)) for root, _ in small.complex_roots())
+    awkward = sum(map(_is_awkward, singular_points(tuple(map(int, small.coeffs())))))
     return moving, awkward, _without(polynomial, present).degree()
 
 

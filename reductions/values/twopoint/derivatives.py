@@ -11,6 +11,7 @@ from reductions.errors import SolverError
 from reductions.solver.lanes import modulus_of
 from reductions.solver.primes import fresh_prime, fresh_residues
 from reductions.values.flow.recipe import Derivative
+from reductions.values.twopoint.cut import Probe
 from reductions.values.twopoint.elimination import matrix_product, products
 from reductions.values.twopoint.fractions import fresh_points, integers, interpolate, quotients, small_factors
 from reductions.values.twopoint.system import System
@@ -20,18 +21,20 @@ _MOST_SAMPLES = 512
 
 
 class Denominator(NamedTuple):
-    """A row's common denominator in one variable (None if it depends on the other), and its numerators' degree."""
+    """A row's common denominator in one variable, and its numerators' degree."""
 
-    polynomial: fmpz_poly | None
+    polynomial: list[int]
     degree: int
 
 
-def _lifted(found: list[tuple[int, nmod_poly]]) -> Iterator[Denominator]:
+def _lifted(system: System, found: list[tuple[int, nmod_poly]]) -> Iterator[Denominator]:
     seen: dict[str, fmpz_poly] = {}
-    for degree, monic in found:
+    for master, (degree, monic) in zip(system.masters, found, strict=True):
         small, left = small_factors(monic, seen.values())
+        if left:
+            raise SolverError(f"the singular points of the two-point function {master.sector.label} depend on d")
         seen.update((str(factor), factor) for factor, _ in small.factor()[1])
-        yield Denominator(None if left else small, max(degree, 0))
+        yield Denominator([int(each) for each in small.coeffs()], max(degree, 0))
 
 
 def denominators(system: System, in_s: bool) -> list[Denominator]:
@@ -49,7 +52,7 @@ def denominators(system: System, in_s: bool) -> list[Denominator]:
             for part in np.split(values, np.searchsorted(owners, range(1, len(system.masters))), axis=1)
         ]
         if found := quotients(points, np.hstack(sums), prime):
-            return list(_lifted(found))
+            return list(_lifted(system, found))
     raise SolverError("the differential equations have too high a degree")
 
 
@@ -85,12 +88,9 @@ def _trimmed(coefficients: NDArray) -> list[list[int]]:
 def derivatives(system: System) -> list[Derivative]:
     """One for each of the system's masters. Each has been checked at a fresh point modulo a fresh prime."""
     in_s, in_d = denominators(system, in_s=True), denominators(system, in_s=False)
-    for master, s_part, d_part in zip(system.masters, in_s, in_d, strict=True):
-        if s_part.polynomial is None or d_part.polynomial is None:
-            raise SolverError(f"the singular points of the two-point function {master.sector.label} depend on d")
-    check = fresh_prime(), *fresh_points(2)
+    check = Probe.fresh()
     expected: list[dict[int, int]] = [{} for _ in system.masters]
-    for (i, j), value in zip(system.entries, system.sample(check[0], [check[1:]])[0].tolist(), strict=True):
+    for (i, j), value in zip(system.entries, system.sample(check.prime, [(check.d, check.s)])[0].tolist(), strict=True):
         expected[i][j] = int(value)
     starts = np.cumsum([0, *map(len, expected)])
     found: dict[int, Derivative] = {}
@@ -105,8 +105,8 @@ def derivatives(system: System) -> list[Derivative]:
             lifts[i] = ((part.astype(np.int64).astype(object) - lifts.get(i, 0)) * step + lifts.get(i, 0)) % modulus
             if exact := integers(lifts[i].ravel().tolist(), modulus):
                 numerators = map(_trimmed, np.array(exact[0], object).reshape(part.shape))
-                s_part, d_part = ([int(c) for c in p.coeffs()] for p in (in_s[i].polynomial, in_d[i].polynomial * exact[1]))
-                derivative = Derivative(s_part, d_part, list(zip(expected[i], numerators, strict=True)))
+                scaled = [each * exact[1] for each in in_d[i].polynomial]
+                derivative = Derivative(in_s[i].polynomial, scaled, list(zip(expected[i], numerators, strict=True)))
                 if _agrees(derivative, expected[i], *check):
                     found[i] = derivative
         if len(found) == len(expected):

@@ -61,7 +61,7 @@ def small_factors(polynomial: nmod_poly, likely: Iterable[fmpz_poly] = ()) -> tu
 
     def small(factor: nmod_poly) -> fmpq_poly | None:
         coefficients = [rational(int(entry), prime) for entry in factor.coeffs()]
-        return None if None in coefficients else fmpq_poly(coefficients)
+        return None if None in coefficients else fmpq_poly([each or 0 for each in coefficients])
 
     for known in likely:
         while not polynomial % (residue := nmod_poly(known, prime)):

@@ -50,7 +50,9 @@ class _Selection:
         for (lower, indices), power, constant, slope in identity:
             if lower is not sector or not only_lower:
                 weights = self.weights.setdefault(lower, {})
-                weights[indices] = (weights.get(indices, 0) + weight * (constant + slope * d) * (s + 1) ** power) % prime
+                weights[indices] = (
+                    weights.get(indices, 0) + weight * (constant + slope * d) * (s + 1) ** power
+                ) % prime
         return identity
 
     def identities(self, sector: Sector) -> list[Identity]:

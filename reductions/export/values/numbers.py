@@ -1,0 +1,62 @@
+"""Decimals and exact forms as text."""
+
+from collections.abc import Callable
+from math import floor
+
+from flint import arb, ctx, fmpz
+
+from reductions.algebra.printing import join_terms
+from reductions.values.exact.numbers import Exact, Power, Product, is_named
+from reductions.values.value import bits_for, log10, nearest
+
+_PLAIN_EXPONENTS = range(-5, 21)
+
+
+def rounded(number: arb, digits: int) -> tuple[int, int]:
+    """So many digits, or as many as the ball allows, and the power of ten of the last."""
+    if number.contains(0):
+        return 0, 0
+    digits = max(floor(min(digits, log10(number) - log10(number.rad()) - 1)), 1)
+    with ctx.workprec(bits_for(digits + 30)):
+        exponent = floor(log10(number) - 1e-9) - digits + 1
+        if abs(mantissa := nearest(number / arb(10) ** exponent)) < 10**digits:
+            return mantissa, exponent
+        return nearest(number / arb(10) ** (exponent + 1)), exponent + 1
+
+
+def decimal(number: arb, digits: int) -> str:
+    """Such as -1.5000 or 1.2346e-7. No zero at its end merely fills a place."""
+    mantissa, last = rounded(number, digits)
+    sign, figures = "-" * (mantissa < 0), str(fmpz(abs(mantissa)))
+    first = last + len(figures) - 1
+    if last > 0 or first not in _PLAIN_EXPONENTS:
+        return f"{sign}{figures[0]}{'.' * (len(figures) > 1)}{figures[1:]}e{first}"
+    padded = figures.rjust(1 - last, "0")
+    return f"{sign}{padded[:last]}.{padded[last:]}" if last else sign + figures
+
+
+def power_of(base: str, power: Power) -> str:
+    if power == 1:
+        return base
+    return f"{base}^{power}" if power.denominator == 1 and power > 0 else f"{base}^({power})"
+
+
+def plain_power(constant: str, power: Power) -> str:
+    return f"sqrt({constant})" if 2 * power == 1 else power_of(constant, power)
+
+
+def _place(product: Product) -> tuple[object, ...]:
+    return any(is_named(constant) for constant, _ in product), len(product), product
+
+
+def exact_terms(form: Exact, write: Callable[[str, Power], str] = plain_power) -> list[str]:
+    terms = []
+    for product in sorted(form.terms, key=_place):
+        number, factors = form.terms[product], [write(*factor) for factor in product]
+        shown = factors if abs(number) == 1 and factors else [str(abs(number)), *factors]
+        terms.append("-" * (number < 0) + "*".join(shown))
+    return terms
+
+
+def exact_text(form: Exact) -> str:
+    return join_terms(exact_terms(form))

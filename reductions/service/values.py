@@ -1,0 +1,85 @@
+"""Values: from what ships and what is stored, or else from a job whose pieces are the masters at one dimension each."""
+
+import json
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from django.db import transaction
+
+from bubbles_site.accounts.models import Person
+from reductions.engine import Progress
+from reductions.errors import SolverError
+from reductions.models import Job, ValueStep
+from reductions.service import jobs
+from reductions.storage.store import database_engine
+from reductions.storage.values import save_values, stored_values
+from reductions.values.evaluator import Evaluator
+from reductions.values.shipped import shipped_value
+from reductions.values.value import Demand, Value
+from reductions.wording import counted
+
+_PLAN = "plan"
+
+
+def stored_evaluator() -> Evaluator:
+    """It computes nothing, and raises NotStoredError where it would have to."""
+    return Evaluator(database_engine(), stored_values)
+
+
+def waiting_evaluator(progress: Progress | None, wait: Callable[[Job], object]) -> Evaluator:
+    """It starts the jobs that it needs, and has `wait` see each to its end."""
+    return Evaluator(database_engine(progress), stored_values, lambda demand: wait(start(demand, None)))
+
+
+def keep(values: list[Value]) -> int:
+    """Stores values that have passed their own checks, unless one contradicts what ships."""
+    for value in values:
+        if (known := shipped_value(value.label, value.about)) and not known.agrees_with(value):
+            raise SolverError(f"the new value of {value.label} differs from the one that ships, so none is stored")
+    return save_values(values)
+
+
+def _step(job: Job, name: str, make: Callable[[], Any]) -> Any:
+    if not ValueStep.objects.filter(job=job, name=name).exists():
+        data = zlib.compress(json.dumps(make()).encode(), 1)
+        ValueStep.objects.bulk_create([ValueStep(job=job, name=name, data=data)], ignore_conflicts=True)
+    return json.loads(zlib.decompress(ValueStep.objects.get(job=job, name=name).data))
+
+
+@jobs.job_kind("values", jobs.TABLES)
+def _compute(work: jobs.Work) -> None:
+    """The first piece plans, the last one checks and stores. A step that is missing is made by whoever needs it."""
+    from reductions.values.computing import SAMPLING, Plan
+    from reductions.values.sampling import Sample, assemble, scheme_for
+
+    job, demand = work.job, Demand.from_json(work.job.params)
+    planning = database_engine(lambda *_: work.progress("Deriving the differential equations", 0))
+    plan = Plan.from_json(_step(job, _PLAN, lambda: Plan.of(demand.labels, planning)))
+
+    def result(sample: Sample) -> jobs.Json:
+        return _step(job, sample.name, lambda: sample.compute(plan.recipe, lambda done: work.progress(SAMPLING, done)))
+
+    if "sample" in work.piece:
+        result(Sample.named(work.piece["sample"]))
+        return
+    scheme = scheme_for(demand, *plan)
+    if not work.piece:
+        for sample in scheme.samples:
+            work.add_piece({"sample": sample.name}, weight=sample.bits)
+        work.add_piece({"store": True}, after=1)
+        return
+    values = assemble(demand, scheme, *plan, {sample: result(sample) for sample in scheme.samples})
+    with transaction.atomic():
+        keep(values)
+        ValueStep.objects.filter(job=job).delete()
+
+
+def start(demand: Demand, person: Person | None) -> Job:
+    extent = f"{counted(demand.terms, 'order')} and {demand.digits} digits"
+    title = f"Values of {counted(len(demand.labels), 'master')} about d = {demand.about}, to {extent}"
+    return jobs.submit(_compute, person, demand.as_json(), title)
+
+
+def job_for(demand: Demand) -> Job | None:
+    return jobs.latest(_compute, demand.as_json())

@@ -1,0 +1,122 @@
+"""The one way from answers to values: shift the dimension, take the masters that are known, and ask for the others."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+from math import ceil
+
+from reductions.algebra.integrand import Reduction
+from reductions.answer import Answer
+from reductions.calculation.shifts import DimensionShift
+from reductions.engine import Engine, NotStoredError
+from reductions.errors import InputError, SolverError
+from reductions.notation.reading import EntryError
+from reductions.values.evaluation import Evaluation, Shortfall, evaluate
+from reductions.values.request import MAX_DIGITS, Request
+from reductions.values.shipped import shipped_value
+from reductions.values.value import Demand, Value
+
+_CHUNK_SIZE = 2000
+_ROUNDS = 8
+_MOST_TERMS = 100
+
+
+class MissingValuesError(NotStoredError):
+    def __init__(self, demands: list[Demand]) -> None:
+        super().__init__("The masters are not yet known at this dimension, or to so many orders or digits.")
+        self.demands = demands
+
+
+def base_of(dimension: Fraction) -> Fraction:
+    """Masters are computed for 2 < d <= 4. Exact shifts lead to all other dimensions."""
+    return dimension - 2 * ceil((dimension - 4) / 2)
+
+
+def _merged(demands: Iterable[Demand]) -> list[Demand]:
+    merged: dict[Fraction, Demand] = {}
+    for new in demands:
+        old = merged.get(new.about, new)
+        labels = tuple(sorted({*old.labels, *new.labels}))
+        merged[new.about] = Demand(labels, new.about, max(old.terms, new.terms), max(old.digits, new.digits))
+    return list(merged.values())
+
+
+class Evaluator:
+    """`stored` gives what is known of a master beyond the shipped values. `supply` adds to that.
+
+    Without `supply` nothing is computed, and what is lacking raises NotStoredError.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        stored: Callable[[str, Fraction], Iterable[Value]] = lambda *_: (),
+        supply: Callable[[Demand], object] | None = None,
+    ) -> None:
+        self.engine, self._stored, self._supply = engine, stored, supply
+        self._values: dict[tuple[str, Fraction], Value | None] = {}
+        self._shifts: dict[int, DimensionShift] = {}
+
+    def value(self, label: str, about: Fraction) -> Value | None:
+        """The best that is known of a master that is no product."""
+        if (label, about) not in self._values:
+            best = shipped_value(label, about)
+            for value in self._stored(label, about):
+                best = best.joined(value) if best else value
+            self._values[label, about] = best
+        return self._values[label, about]
+
+    def _shifted(self, answer: Answer, request: Request) -> tuple[Reduction, Fraction]:
+        dimension = request.dimension(answer.reading.convention)
+        shift = int(dimension - base_of(dimension))
+        if shift not in self._shifts:
+            self._shifts[shift] = DimensionShift(shift, self.engine, compute=self._supply is not None)
+        return self._shifts[shift].apply([answer.reduction])[0], base_of(dimension)
+
+    def _attempt(self, answer: Answer, request: Request) -> Evaluation | InputError | Demand:
+        try:
+            return evaluate(answer, *self._shifted(answer, request), request, self.value)
+        except InputError as error:
+            return self._refusal(answer, error.cause)
+        except Shortfall as shortfall:
+            if shortfall.demand.digits > 2 * MAX_DIGITS or shortfall.demand.terms > _MOST_TERMS:
+                limits = f"{2 * MAX_DIGITS} digits or {_MOST_TERMS} orders"
+                return self._refusal(answer, f"so much cancels that its masters would be needed to more than {limits}")
+            return shortfall.demand
+
+    @staticmethod
+    def _refusal(answer: Answer, cause: str) -> InputError:
+        refusal = EntryError(cause, line=answer.reading.line)
+        refusal.source = answer.reading.source
+        return refusal
+
+    def _chunk(self, answers: Sequence[Answer | InputError], request: Request) -> list[Evaluation | InputError]:
+        done: dict[int, Evaluation | InputError] = {n: e for n, e in enumerate(answers) if isinstance(e, InputError)}
+        for _ in range(_ROUNDS):
+            demands = []
+            for number, answer in enumerate(answers):
+                if number not in done and isinstance(answer, Answer):
+                    if isinstance(outcome := self._attempt(answer, request), Demand):
+                        demands.append(outcome)
+                    else:
+                        done[number] = outcome
+            if not demands:
+                return [done[number] for number in range(len(answers))]
+            if self._supply is None:
+                raise MissingValuesError(_merged(demands))
+            for demand in _merged(demands):
+                self._supply(demand)
+            self._values.clear()
+        raise SolverError("the masters could not be computed to enough digits")
+
+    def all(self, answers: Iterable[Answer | InputError], request: Request) -> Iterator[Evaluation | InputError]:
+        """A value or a refusal for each answer, in order. The answers must be in the default basis, without a shift."""
+        remaining = iter(answers)
+        while chunk := list(islice(remaining, _CHUNK_SIZE)):
+            yield from self._chunk(chunk, request)
+
+    def one(self, answer: Answer, request: Request) -> Evaluation:
+        result = next(self.all([answer], request))
+        if isinstance(result, InputError):
+            raise result
+        return result
