@@ -72,7 +72,7 @@ def numerators_of(
 
 
 def monomial_reader(ring: Ring, offsets: dict[Line, int]) -> Callable[[tuple[int, ...]], tuple[Monomial, int] | None]:
-    """It gives the monomial and its weight for the powers of the ring's family, or None if that plainly has no scale."""
+    """It gives the monomial and its weight for the powers of the family, or None if it plainly has no scale."""
 
     @cache
     def has_scale(lines: tuple[Line, ...]) -> bool:

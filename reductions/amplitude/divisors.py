@@ -11,7 +11,7 @@ from reductions.algebra.amplitude import Polynomial
 from reductions.algebra.integrand import Master, Reduction, Scale
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.algebra.symbols import collected, term
-from reductions.amplitude.kinematics import divisor_name
+from reductions.amplitude.kinematics import at_known_mass, divisor_name
 from reductions.notation.convention import Convention
 
 _MOST_TERMS = 100_000
@@ -30,7 +30,7 @@ def cancelled(
     groups: dict[Master, dict[tuple, _Terms]] = defaultdict(lambda: defaultdict(list))
     for (master, scale), function in reduction.items():
         others = tuple(pair for pair in scale.symbols if pair[0] not in fractions.names and pair[0] not in divisors)
-        groups[master][others].append((scale if convention.mass else Scale(0, scale.symbols), function))
+        groups[master][others] += at_known_mass([(scale, function)], convention).items()
     result: Reduction = {}
     for master, by_others in groups.items():
         terms = collected(pair for key, terms in by_others.items() for pair in fractions.lowest_terms(terms, key))

@@ -1,6 +1,7 @@
 """What the symbols of a term stand for: their degree in the external momenta, their values, and their expansion."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import reduce
 
 from reductions.algebra.amplitude import Amplitude, Polynomial
@@ -8,7 +9,7 @@ from reductions.algebra.integrand import Scale
 from reductions.algebra.momenta import scalar_products
 from reductions.algebra.printing import Powers
 from reductions.algebra.rational import ONE, RationalFunction
-from reductions.algebra.symbols import as_base, collected, product, sum_text, term
+from reductions.algebra.symbols import as_base, at_mass, collected, number_in, product, sum_text, term
 from reductions.errors import InputError
 from reductions.notation.convention import Convention
 
@@ -24,6 +25,12 @@ def named_powers(scale: Scale, convention: Convention) -> Symbols:
     if convention.mass is None or not scale.mass_power:
         return scale.symbols
     return (*scale.symbols, (convention.mass, scale.mass_power // 2 if convention.mass_squared else scale.mass_power))
+
+
+def at_known_mass(terms: Iterable[tuple[Scale, RationalFunction]], convention: Convention) -> Polynomial:
+    """Their sum. If the mass is a number, terms of different dimensions meet."""
+    mass = number_in(convention.mass or "1")
+    return at_mass(terms, mass, 2 if convention.mass_squared else 1) if mass else collected(terms)
 
 
 def divisor_name(divisor: Polynomial, convention: Convention) -> str:
@@ -69,7 +76,8 @@ class Kinematics:
                 if not scale.mass_power and len(scale.symbols) == 1 and scale.symbols[0][1] in (1, 2):
                     self._degrees[scale.symbols[0][0]] = 2 // scale.symbols[0][1]
         self.divisors: dict[str, Polynomial] = {}
-        self._inverses = {name: self._inverse(value) for name, value in self._values.items() if value}
+        known = {name: at_known_mass(value.items(), convention) for name, value in self._values.items()}
+        self._inverses = {name: self._inverse(value) for name, value in known.items() if value}
         self._graded = {name: self._by_degree(divisor) for name, divisor in amplitude.divisors.items()}
         self._inverses |= {name: self._inverse(parts[min(parts)]) for name, parts in self._graded.items() if parts}
         self._degrees |= {name: min(parts, default=0) for name, parts in self._graded.items()}
@@ -116,9 +124,7 @@ class Kinematics:
         terms: dict[int, list[tuple[Scale, RationalFunction]]] = defaultdict(list)
         for scale, function in divisor.items():
             terms[self.degree(scale.symbols)] += self._substituted(scale, function).items()
-        if self._convention.mass is None:
-            terms = defaultdict(list, {n: [(Scale(0, s.symbols), x) for s, x in part] for n, part in terms.items()})
-        return {degree: part for degree, listed in terms.items() if (part := collected(listed))}
+        return {degree: part for degree, listed in terms.items() if (part := at_known_mass(listed, self._convention))}
 
     def _inverse(self, polynomial: Polynomial) -> Polynomial:
         if len(polynomial) == 1:

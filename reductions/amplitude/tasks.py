@@ -14,6 +14,7 @@ from reductions.amplitude.terms import Frame, Pair, Piece, pairs_in
 from reductions.errors import InputError
 from reductions.notation.convention import Convention
 from reductions.notation.writing import momentum_text
+from reductions.topology.limits import MAX_EXTRA_POWERS
 
 
 class Task(NamedTuple):
@@ -23,6 +24,15 @@ class Task(NamedTuple):
     pieces: list[Piece]
     depth: int
     most: Degrees
+
+
+class _Bounds(NamedTuple):
+    """The most that any numerator has."""
+
+    degree: int  # in the external momenta
+    scalars: int  # products of two loop momenta
+    indexed: int  # loop momenta that meet an index or a projected momentum
+    met: list[int]  # loop momenta that meet each external one
 
 
 def tasks_of(
@@ -41,7 +51,9 @@ def tasks_of(
     shifted = {at for at, added in enumerate(shortest_routing(loops, len(amplitude.external), lines)) if any(added)}
     tasks = []
     for frame, pieces in frames.items():
-        depth, most, indexed = _degrees(amplitude, pieces, shifted)
+        depth, scalars, indexed, most = _degrees(amplitude, pieces, shifted)
+        if scalars > MAX_EXTRA_POWERS[loops]:
+            raise _past(f"a numerator has {scalars} products of loop momenta", MAX_EXTRA_POWERS[loops], loops)
         if taylor is not None:
             room = taylor - frame.degree - kinematics.degree(frame.symbols)
             if room > limits.MAX_ORDER[loops] and (is_expanded or amplitude.divisors):
@@ -55,10 +67,8 @@ def tasks_of(
 
 
 def _needs_expansion(amplitude: Amplitude, convention: Convention, lines: tuple[Line, ...]) -> InputError:
-    line = next(line for at, line in enumerate(lines) if not can_avoid(amplitude.loops, lines[: at + 1]))
-    line = (
-        line if any(line.momentum[amplitude.loops :]) else next(x for x in lines if any(x.momentum[amplitude.loops :]))
-    )
+    plain_first = sorted(lines, key=lambda line: any(line.momentum[amplitude.loops :]))
+    line = next(line for at, line in enumerate(plain_first, 1) if not can_avoid(amplitude.loops, plain_first[:at]))
     momentum = momentum_text(line.momentum, [*convention.momenta[: amplitude.loops], *amplitude.external])
     return InputError(
         f"the line with momentum {momentum} holds an external momentum that no shift removes, so this is no "
@@ -66,29 +76,26 @@ def _needs_expansion(amplitude: Amplitude, convention: Convention, lines: tuple[
     )
 
 
-def _degrees(amplitude: Amplitude, pieces: list[Piece], shifted: set[int]) -> tuple[int, list[int], int]:
-    """Bounds for the numerators: their degree in the external momenta, and the loop momenta that meet each of
-    those and any other partner."""
-    loops, vectors = amplitude.loops, amplitude.loops + len(amplitude.external)
+def _degrees(amplitude: Amplitude, pieces: list[Piece], shifted: set[int]) -> _Bounds:
+    """`shifted` are the external momenta that the routing adds to the loop momenta."""
+    loops, externals = amplitude.loops, len(amplitude.external)
+    vectors = loops + externals
 
     @cache
-    def bounds(pairs: tuple[Pair, ...]) -> tuple[int, ...]:
-        def is_external(end: int) -> bool:
-            return end < vectors and (end >= loops or bool(shifted))
+    def bounds(pairs: tuple[Pair, ...], power: int) -> list[int]:
+        """For a power of a sum of these products, in the order of the fields of `_Bounds`."""
+        degree = max(sum(end < vectors and (end >= loops or bool(shifted)) for end in pair) for pair in pairs)
+        partners = [second for first, second in pairs if first < loops]
+        is_scalar, is_indexed = any(end < loops for end in partners), any(end >= vectors for end in partners)
+        met = [loops + at in partners or (at in shifted and is_scalar) for at in range(externals)]
+        return [power * each for each in (degree, is_scalar, is_indexed, *met)]
 
-        mixed = [b for a, b in pairs if a < loops]
-        met = [
-            loops + at in mixed or (at in shifted and min(mixed, default=loops) < loops)
-            for at in range(vectors - loops)
-        ]
-        return max(sum(map(is_external, pair)) for pair in pairs), *met, any(b >= vectors for b in mixed)
-
-    highest = [0] * (len(amplitude.external) + 2)
+    highest = [0] * (3 + externals)
     for numerators, pairs in {(piece.monomial.numerators, piece.pairs) for piece in pieces}:
-        rows = [bounds(pairs_in(form)) if n == 1 else [n * x for x in bounds(pairs_in(form))] for form, n in numerators]
-        if rows := [*rows, *(bounds((pair,)) for pair in pairs)]:
+        rows = [*(bounds(pairs_in(form), power) for form, power in numerators), *(bounds((pair,), 1) for pair in pairs)]
+        if rows:
             highest = [*map(max, highest, map(sum, zip(*rows, strict=True)))]
-    return highest[0], highest[1:-1], highest[-1]
+    return _Bounds(highest[0], highest[1], highest[2], highest[3:])
 
 
 def _check_rank(loops: int, most: Degrees, rank: int, frame: Frame, indexed: int) -> None:

@@ -84,6 +84,7 @@ def test_ten_external_momenta_give_every_pairing():
     [
         ("*".join(f"k(a{number})" for number in range(14)) + "/(k.k+m^2)", {}, "14 loop momenta with an index"),
         (f"(k1.p)^102*{SUNSET}", {"external": ["p"]}, "tensor rank 102; the limit at 2 loops is 100"),
+        (f"k1(mu)*k2(nu)*(k1.k2)^5000*{SUNSET}", {}, "5000 products of loop momenta"),
         (f"{SUNSET}/((k1+p)^2+m^2)", {"external": ["p"], "taylor": 62}, "62 orders; the limit at 2 loops is 60"),
     ],
 )

@@ -87,6 +87,7 @@ def test_dividing_by_a_product_that_is_zero_is_refused():
     [
         ("xi/(1-xi)/(k^2+m^2) - 1/(1-xi)/(k^2+m^2)", f"-{TADPOLE}", ("xi",)),
         ("2*xi*m^2/(1-xi)/(k^2+m^2)^2 + (d-2)/(1-xi)/(k^2+m^2)", f"(d-2)*{TADPOLE}", ("xi",)),
+        ("4*x/(1-x)/(k^2+2)^2 + (d-2)/(1-x)/(k^2+2)", "(d-2)/(k^2+2)", ("x",)),
         (f"(1+x)/(1-x^2)*{TADPOLE}", f"-1/(x-1)*{TADPOLE}", ()),
         (f"(d*x-x^2)/(d-x)/x*y*{TADPOLE}", f"y*{TADPOLE}", ("x",)),
         (f"(1/(x+m^2) + x/m^2/(x+m^2))*{TADPOLE}", f"1/m^2*{TADPOLE}", ("x",)),
