@@ -1,7 +1,7 @@
 """Average and expand, each as a whole command from an empty database:  python -m benchmarks.amplitudes [CASE...]
 
 The photon self-energy is what FORM prints for docs/examples/photon.frm; FORM's own time is not counted.
-`photon4` runs only if it is named: it is the four-loop self-energy at order p^2, in Feynman gauge.
+`photon4` runs only if it is named: the four-loop self-energy at order p^2, in Feynman gauge, with contracted indices.
 """
 
 import argparse
@@ -28,13 +28,14 @@ def coefficients(document: Document) -> str:
     return " ".join(term["coefficient"] for term in document["results"][0]["terms"])
 
 
-def photon(folder: Path, *definitions: str) -> list[object]:
-    flags = [part for definition in definitions for part in ("-D", definition)]
-    program = ROOT / "docs" / "examples" / "photon.frm"
-    printed = measure([sys.executable, "-m", "form_bin", "-q", *flags, program], cwd=folder)
-    (folder / "photon.out").write_text(printed.output)
-    print(f"  FORM printed {len(printed.output) / 1e6:.0f} MB in {printed.cpu_seconds:.0f} processor seconds")
-    return ["--file", folder / "photon.out"]
+def photon(folder: Path, *definitions: str, diagrams: int = 0) -> list[object]:
+    """With a number of `diagrams`, FORM takes one at a time."""
+    command = [sys.executable, "-m", "form_bin", "-q", *(part for each in definitions for part in ("-D", each))]
+    choices = [["-D", f"DIAGRAM={number + 1}"] for number in range(diagrams)] or [[]]
+    runs = [measure([*command, *choice, ROOT / "docs" / "examples" / "photon.frm"], cwd=folder) for choice in choices]
+    size = (folder / "photon.out").write_text("".join(run.output for run in runs))
+    print(f"  FORM printed {size / 1e6:.0f} MB in {sum(run.cpu_seconds for run in runs):.0f} processor seconds")
+    return ["--file", folder / "photon.out", "--sum", "--external", "p"]
 
 
 def is_transverse(document: Document) -> bool:
@@ -69,13 +70,13 @@ CASES: dict[str, tuple[str, Callable[[Path], list[object]], Callable[[Document],
     ),
     "photon3": (
         "the three-loop photon self-energy in a general gauge, to (p^2)^4 beyond its leading term",
-        lambda folder: [*photon(folder, "LOOPS=3"), "--external", "p", "--taylor", 10],
+        lambda folder: [*photon(folder, "LOOPS=3"), "--taylor", 10],
         lambda document: is_transverse(document) and "xi" not in coefficients(document),
     ),
     "photon4": (
         "the four-loop photon self-energy in Feynman gauge, at order p^2",
-        lambda folder: [*photon(folder, "LOOPS=4", "FEYNMAN"), "--external", "p", "--taylor", 2],
-        is_transverse,
+        lambda folder: [*photon(folder, "LOOPS=4", "FEYNMAN", "MOMENTS", diagrams=189), "--taylor", 0],
+        lambda document: "nf" in coefficients(document) and "p.p" not in coefficients(document),  # no photon mass
     ),
 }
 

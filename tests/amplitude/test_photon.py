@@ -1,6 +1,8 @@
 """Runs the commands of docs/amplitudes.md as they stand there, with real FORM."""
 
 import json
+import re
+from fractions import Fraction
 
 import pytest
 
@@ -17,6 +19,13 @@ def folder(tmp_path_factory, shared_installation):
 
 def test_the_page_shows_what_is_printed(folder):
     PAGE.assert_shows_what_is_printed(folder)
+
+
+def test_the_moments_are_those_of_the_literature(folder):
+    """The two-loop ones are Källén and Sabry's."""
+    terms = re.findall(r"([-+]) (\d+/\d+)\*nf\*\(?p\.p\S*\*m\^\(-(\d)\)", (folder / "printed").read_text())
+    moments = [str(Fraction(sign + size) * (-4) ** (int(power) // 2)) for sign, size, power in terms]
+    assert moments == ["16/15", "16/35", "256/945", "328/81", "1796/675", "999664/496125"]
 
 
 def test_the_three_loop_sum_is_transverse_and_independent_of_the_gauge(folder):
