@@ -34,6 +34,9 @@ HARD = {
     "(-6, 2 x 6, 1 x 3)": from_indices([-6, *[2] * 6, *[1] * 3]),
 }
 
+FIVE_LOOPS = {"r = s = 2": "2,2,1,1,1,1,1,1,1,1,1,1,-1,-1,0", "r = s = 4": "2,2,2,2,1,1,1,1,1,1,1,1,-2,-1,-1"}
+"""Indices for each of the four massive topologies with twelve lines."""
+
 IN_WORKER = """
 import time
 from reductions.models import Job
@@ -80,6 +83,13 @@ def time_commands(repeats: int) -> None:
     for name, integral in HARD.items():
         runs = [cold_and_stored(integral) for _ in range(repeats)]
         print(f"{name}: {median([cold for cold, _ in runs])}; stored: {median([stored for _, stored in runs])}")
+
+
+def time_five_loops(repeats: int) -> None:
+    for name, indices in FIVE_LOOPS.items():
+        for letter in "abcd":
+            runs = [cold_and_stored(f"L5t12{letter}{'M' * 12}({indices})", "1")[0] for _ in range(repeats)]
+            print(f"L5t12{letter}, {name}, one core: {median(runs)}")
 
 
 def time_cores(repeats: int) -> None:
@@ -159,6 +169,7 @@ def profile_stages(_: int) -> None:
 
 PARTS: dict[str, Callable[[int], None]] = {
     "hard": time_commands,
+    "five-loops": time_five_loops,
     "cores": time_cores,
     "easy": time_easy,
     "compiling": time_compiling,
