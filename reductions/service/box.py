@@ -20,6 +20,8 @@ MAX_INDEX_LISTS_IN_A_CELL = 2_000_000
 COUNTED_EXACTLY = 250_000
 """Up to this many index lists, sorting them into distinct integrals takes no more than a few seconds."""
 
+_EFFORT_OF_A_TOPOLOGY = 1000
+
 CLASS_NAMES = {"massive": "massive", "qed": "QED-like", "mixed": "mixed-mass"}
 
 
@@ -112,11 +114,18 @@ class Size(NamedTuple):
         return f"{box}, {done}: {counted(self.missing, 'integral')} to compute."
 
 
+def _effort(topology: Topology, powers: Powers) -> int:
+    """In index lists. Meeting a topology for the first time costs as much as hundreds of them."""
+    return index_lists(topology, powers) + (
+        _EFFORT_OF_A_TOPOLOGY if topology.loops == MAX_LOOPS and not any(powers) else 0
+    )
+
+
 def size(box: Box) -> Size:
     everything = [(topology, powers) for topology in box.topologies for powers in box.cells(topology)]
     to_do = [(topology, powers) for topology, cells in box.open_cells().items() for powers in cells]
     integrals = missing = None
-    if sum(index_lists(*cell) for cell in to_do) <= COUNTED_EXACTLY:
+    if sum(_effort(*cell) for cell in to_do) <= COUNTED_EXACTLY:
         needed = {integral for topology, powers in to_do for integral in cell_integrals(topology, *powers)}
         integrals, missing = len(needed), len(database_engine().missing(needed))
     total = sum(index_lists(*cell) for cell in everything)

@@ -7,6 +7,7 @@ import numpy as np
 
 from reductions.errors import InputError
 from reductions.topology.catalogue_files import CatalogueFiles, Row
+from reductions.topology.labels import topology_by_label
 from reductions.topology.limits import MAX_LOOPS
 from reductions.topology.shapes import Shape, shapes
 from reductions.topology.topology import Integral, Topology, topology_of
@@ -67,6 +68,12 @@ def _topologies(loops: int, kind: str) -> list[Topology]:
 def topologies(loops: int, kind: str = "mixed") -> list[Topology]:
     """Those that do not vanish, fewest lines first. The kind "mixed" takes in every pattern of masses."""
     return list(_topologies(loops, kind))
+
+
+def with_relations(loops: int) -> list[Topology]:
+    """Those that have a terminal which is no master, with at most that many loops and no tadpole to spare."""
+    chosen = (shape for shape in shapes().values() if shape.loops <= loops)
+    return [topology_by_label(label) for shape in chosen for label in FILES.removed(shape)]
 
 
 @cache
