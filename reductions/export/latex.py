@@ -35,6 +35,7 @@ from reductions.notation.writing import integrand_text
 
 _WIDEST_FRACTION = 130
 _MOST_WRITTEN_TERMS = 8
+_MARKUP = re.compile(r"\\[a-z]+|\\[,!]|[{}^_]")
 _GREEK = {
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu", "nu", "xi"),
     *("pi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega"),
@@ -94,13 +95,15 @@ class _Coefficients(Coefficients):
     def quotient(self, quotient: Quotient, variable: str, powers: Powers) -> str:
         variable = symbol(variable)
         text = quotient_latex(quotient, variable, powers)
-        if len(text) <= _WIDEST_FRACTION or r"\frac" not in text:
+        markup = sum(len(name) - len(_MARKUP.sub("", name)) for name, _ in powers)
+        if len(text) - markup <= _WIDEST_FRACTION or r"\frac" not in text:
             return text
         above = quotient_latex(Quotient(quotient.top_content, quotient.top, quotient.bottom_content**0, ()), variable)
         below = quotient_latex(
             Quotient(quotient.bottom_content, quotient.bottom, quotient.bottom_content**0, ()), variable
         )
         factors = "".join(rf"\,{power_latex(name, power)}" for name, power in powers)
+        above = above[:-1] if factors and above in ("1", "-1") else above
         return rf"{above}{factors}\,\big/\,\bigl[{below}\bigr]".replace(r"\,", r"\,\allowbreak ")
 
     def epsilon(self, name: str) -> str:
@@ -150,7 +153,7 @@ class _Translator(Translator):
         return self.typesetter.enclosed(node, under_power=True)
 
     def name(self, name: str) -> str:
-        return symbol(name)
+        return symbol("i" if name == "i_" else name)
 
     def raised(self, factor: Factor) -> tuple[str, int]:
         base = self.atom(factor.base)
@@ -186,7 +189,7 @@ class LatexDocument(Document):
 
     def symbol(self, name: str, power: int) -> str:
         if name.isidentifier():
-            return symbol(self.names(name, Role.SYMBOL))
+            return symbol("i" if name == "i_" else self.names(name, Role.SYMBOL))
         amplitude = self.answer.reading.integrand
         typesetter = (
             _Typesetter(amplitude.external, amplitude.dialect) if isinstance(amplitude, Amplitude) else _Typesetter()

@@ -95,6 +95,24 @@ def test_a_product_keeps_its_order(tmp_path, mathics, text):
     assert mathics.text("(F /. rules) === x T[b].T[a] L1t1aM[1]") == "True"
 
 
+def test_rules_leave_the_expression_of_an_amplitude_alone(tmp_path):
+    amplitude = f"F = T(b)*T(a)*g_(1,k,mu,p)*k.p/(1-xi){LINE};\n"
+    printed = reduce_in_form(tmp_path, "form", exported("form", answers(f"{amplitude}1{LINE}^2")), [f"1{LINE}^2"])
+    assert "L1t1aM" in printed["E0"]
+    assert "".join(printed["F"].split()) == "T(b)*T(a)*g_(1,p,mu,p)/(-1+xi)*L1t1aM(1)*m^2*rat(1,d)"
+
+
+@pytest.mark.parametrize(
+    ("text", "pattern", "expected"),
+    [
+        ("FAD[{k,M[1],2}]", "1/(k.k-M(1)^2)^2", "L1t1aM(1)/M(1)^2*rat(D-2,2)"),
+        ("1/(k^2+2)^2", "1/(k.k+2)^2", "L1t1aM(1)*rat(2-d,4)"),
+    ],
+)
+def test_forms_rule_matches_with_a_mass_that_is_no_name(tmp_path, text, pattern, expected):
+    assert reduce_in_form(tmp_path, "form", exported("form", answers(text)), [f"{pattern} - {expected}"])["E0"] == " 0"
+
+
 def test_a_program_may_keep_its_own_declarations(tmp_path):
     export = exported("form", answers(f"F = T(a)*T(b){LINE};"))
     before = "#define OWNFACTORS\nIndices a, b;\nFunctions T;\n"
