@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
+from wsgiref.util import setup_testing_defaults
 
 from django.conf import settings
+from django.urls import reverse
 from django.utils.module_loading import import_string
 
 from bubbles_site import pacing
@@ -53,8 +55,17 @@ def prepare() -> None:
 
 
 def serve(application: Application, pipe: Connection) -> None:
+    _rehearse(application)
     while True:
         _answer(application, pipe, pipe.recv())
+
+
+def _rehearse(application: Application) -> None:
+    """A child's first request takes five times as long as its second, so that should be nobody's."""
+    environ: Environ = {"PATH_INFO": reverse(settings.LOGIN_URL), "HTTP_X_FORWARDED_PROTO": "https"}
+    setup_testing_defaults(environ)
+    response: Any = application(environ, lambda *_: None)
+    response.close()
 
 
 def _answer(application: Application, pipe: Connection, environ: Environ) -> None:

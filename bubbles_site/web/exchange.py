@@ -11,7 +11,7 @@ from bubbles_site.processes import memory
 from bubbles_site.processes.children import Child, Usage
 from bubbles_site.web.answering import Environ
 
-URGENT_SECONDS = 0.3
+URGENT_SECONDS = 0.2
 """After this much processor time, a request gives way to all others."""
 PACED_MEMORY = 300 << 20
 """What a request that has announced a pace may add to its child."""

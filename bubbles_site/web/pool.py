@@ -3,7 +3,9 @@
 import threading
 import time
 from collections import Counter
+from contextlib import suppress
 
+from bubbles_site.errors import ServiceError
 from bubbles_site.processes.children import GONE, Child, Nursery
 
 MAX_CHILDREN = 32
@@ -28,6 +30,8 @@ class Pool:
         self._busy: Counter[str] = Counter()
         self._queued: Counter[str] = Counter()
         self._change = threading.Condition()
+        self._is_short = threading.Event()
+        threading.Thread(target=self._keep_a_spare, daemon=True).start()
 
     def take(self, sender: str) -> Child:
         with self._change:
@@ -39,12 +43,9 @@ class Pool:
             if not has_room:
                 raise BusyError
             self._busy[sender] += 1
-            while self._idle:
-                child, _ = self._idle.pop()
-                if not child.pipe.poll():
-                    return child
-                child.end()  # it has died while it was idle
-        return self._nursery.spawn()
+            child = self._live_spare()
+            self._is_short.set()
+        return child or self._nursery.spawn()
 
     def give_back(self, sender: str, child: Child, is_idle: bool) -> None:
         is_kept = is_idle and _is_as_new(child)
@@ -57,6 +58,24 @@ class Pool:
             while len(self._idle) > self._kept and time.monotonic() - self._idle[0][1] > SECONDS_TO_KEEP_A_SPARE:
                 self._idle.pop(0)[0].end()
             self._change.notify_all()
+
+    def _live_spare(self) -> Child | None:
+        """The one that was used last has the fullest caches."""
+        while self._idle:
+            child, _ = self._idle.pop()
+            if not child.pipe.poll():
+                return child
+            child.end()
+        return None
+
+    def _keep_a_spare(self) -> None:
+        with suppress(ServiceError):  # the next request that needs a child meets it too
+            while self._is_short.wait():
+                self._is_short.clear()
+                if not self._idle and self._busy.total() < MAX_CHILDREN:
+                    child = self._nursery.spawn()
+                    with self._change:
+                        self._idle.insert(0, (child, time.monotonic()))
 
     def _has_room(self, sender: str) -> bool:
         own, everybody = self._busy[sender], self._busy.total()

@@ -17,6 +17,7 @@ from bubbles_site.embedded import broker
 from reductions import engine
 from reductions.service.jobs import kinds, pieces, workers
 from reductions.service.jobs.supervisor import Supervisor
+from reductions.topology import catalogue
 
 SECONDS_BETWEEN_CALLS_TO_THE_BROKER = 10
 
@@ -25,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 def _prepare(queue: str) -> None:
     kinds.load_all_kinds()
+    catalogue.topologies(4, "mixed")
     if queue == workers.LOOKUPS:
         try:
             engine.warm_up()

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.template.loader import get_template
 from django.urls import reverse
 
+from bubbles_site import celery
 from reductions import notation
 from reductions.calculation.pipeline import filter_reading
 from reductions.drawing import equation
@@ -17,6 +18,7 @@ _LOOPS = 4
 
 def warm_up() -> None:
     reverse("home")
+    celery.app.connection_for_write()  # which loads its transport, and connects to nothing
     folder = Path(settings.ASSETS, "templates")
     for path in folder.rglob("*.html"):
         get_template(str(path.relative_to(folder)))
