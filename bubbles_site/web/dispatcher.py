@@ -72,7 +72,7 @@ class Dispatcher:
                 self._finish(exchange)
                 if not isinstance(error, (Overrun, *GONE)):
                     raise
-                # Only a view that has announced its pace is ready to be asked twice.
+                # Only a view that has announced a limited pace is ready to be asked twice.
                 if exchange.pace is Pace.OTHER or overruns >= MAX_OVERRUNS or not body.can_rewind:
                     logger.warning("%s was ended after %.1f s", environ["PATH_INFO"][:200], exchange.seconds)
                     raise Overrun from None
@@ -132,7 +132,7 @@ class Dispatcher:
                 del self._previews[_typist(exchange)]
             if exchange.is_waiting:
                 self._waiting -= Counter([exchange.holder])
-        if exchange.pace in (Pace.PREVIEW, Pace.LOOKUP):
+        if exchange.environ.get(_ADMITTED) and exchange.pace is not Pace.PAGE:
             self._senders.charge(exchange.sender, exchange.seconds)
         self._pool.give_back(exchange.holder, exchange.child, exchange.is_complete)
 

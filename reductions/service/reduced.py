@@ -35,6 +35,11 @@ class Standard(NamedTuple):
     topologies: list[str]
 
     @property
+    def fewest_loops(self) -> int:
+        """Of those that are named."""
+        return min(integral_by_label(label).loops for label in self.hardest)
+
+    @property
     def others(self) -> int:
         return self.number - len(self.hardest)
 

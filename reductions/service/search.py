@@ -13,7 +13,7 @@ from reductions.service import saved
 from reductions.topology.labels import integral_by_label, topology_by_label
 
 MOST_FOUND = 20
-_START_OF_A_LABEL = re.compile(r"L\dt")
+_START_OF_A_LABEL = re.compile(r"L\d")
 
 
 class Found(NamedTuple):

@@ -16,8 +16,11 @@ from reductions.export import ExportOptions, format_named
 from reductions.notation.reading import Reading
 from reductions.service import reduced
 from reductions.service.jobs import Json
+from reductions.wording import counted
 
 _SHOWN_COMPUTATIONS = 3
+_SHOWN_FACTORS = 6
+_HIGHEST_SHOWN_DEGREE = 12
 
 
 class MasterRow(NamedTuple):
@@ -85,6 +88,13 @@ def _is_master(answer: Answer) -> bool:
 
 
 def _nonlinear_denominators(answer: Answer) -> list[str]:
+    """The first few are written out, if they are short."""
     dimension = answer.reading.convention.dimension
     factors = (factor for function in answer.reduction.values() for factor, _ in denominator_factors(function)[1])
-    return sorted({mathml.html(coefficients.polynomial(f, dimension)) for f in factors if f.degree() > 1})
+    distinct = {tuple(factor.coeffs()): factor for factor in factors if factor.degree() > 1}
+    ordered = sorted(distinct.values(), key=lambda factor: (factor.degree(), factor.coeffs()))
+    short = [factor for factor in ordered[:_SHOWN_FACTORS] if factor.degree() <= _HIGHEST_SHOWN_DEGREE]
+    shown = [mathml.html(coefficients.polynomial(factor, dimension)) for factor in short]
+    if others := len(ordered) - len(short):
+        shown.append(f"{'and ' * bool(short)}{counted(others, 'factor')} of a degree up to {ordered[-1].degree()}")
+    return shown

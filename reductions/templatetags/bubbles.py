@@ -112,6 +112,11 @@ def is_opposite(master: Master, convention: Convention) -> bool:
 
 
 @register.filter
+def opposite_masters(answer: Answer) -> list[Master]:
+    return [master for master in answer.masters if is_opposite(master, answer.reading.convention)]
+
+
+@register.filter
 def family_masters(answer: Answer) -> list[tuple[str, Fraction | int, Master]]:
     """The masters that downloads write in the input's family. Each text is the factor times the master on the page."""
     if answer.reading.family is None:

@@ -15,6 +15,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from bubbles_site import pacing
 from bubbles_site.accounts.access import (
     Level,
     for_members,
@@ -149,6 +150,7 @@ def delete(request: HttpRequest, name: str) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def conversion(request: HttpRequest) -> HttpResponseBase:
     """A GET only reads; a member's POST computes what the conversion needs."""
+    pacing.announce(request, pacing.Pace.OTHER)
     form = ConversionForm(request)
     if not form.is_valid():
         return render(request, "bases/conversion.html", {"form": form}, status=400)

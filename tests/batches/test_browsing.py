@@ -61,6 +61,7 @@ def test_masters_are_named_as_on_the_page_and_as_in_the_download():
     address = ready("vac[2,1,1]", family_text="k1^2-m^2\nk2^2-m^2\n(k1+k2)^2-m^2")
     reader = client_as("reader")
     assert "vac(1,1,1) = L2t3aMMM(1,1,1)" in words(entries(reader.get(address))[0])
+    assert "L2t3aMMM(1,1,1) is −1 × that of its own page" in words(entries(reader.get(address))[0])
     assert "vac(1,1,1)" in reader.get(address, {"download": "form"}).getvalue().decode()
 
 
