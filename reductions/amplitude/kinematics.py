@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import reduce
+from itertools import chain
 
 from reductions.algebra.amplitude import Amplitude, Polynomial
 from reductions.algebra.integrand import Scale
@@ -124,6 +125,8 @@ class Kinematics:
         terms: dict[int, list[tuple[Scale, RationalFunction]]] = defaultdict(list)
         for scale, function in divisor.items():
             terms[self.degree(scale.symbols)] += self._substituted(scale, function).items()
+        if not at_known_mass(chain(*terms.values()), self._convention):
+            return {}  # Its expansion would hide that it is zero.
         return {degree: part for degree, listed in terms.items() if (part := at_known_mass(listed, self._convention))}
 
     def _inverse(self, polynomial: Polynomial) -> Polynomial:

@@ -7,6 +7,7 @@ from itertools import combinations
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from reductions.algebra.amplitude import Amplitude
+from reductions.algebra.integrand import Monomial
 from reductions.algebra.momenta import Line, Momentum
 
 Shift = tuple[tuple[fmpq, ...], ...]
@@ -23,6 +24,11 @@ def can_avoid(loops: int, lines: Iterable[Line]) -> bool:
     """Whether some shift takes the external momenta out of all these lines."""
     momenta = [line.momentum for line in lines]
     return _rank(momenta) == _rank([momentum[:loops] for momentum in momenta])
+
+
+def holds_all(loops: int, monomial: Monomial) -> bool:
+    """Whether its lines depend on every loop momentum."""
+    return _rank([line.momentum[:loops] for line, _ in monomial.lines]) == loops
 
 
 def line_sets(amplitude: Amplitude) -> set[tuple[Line, ...]]:

@@ -12,7 +12,7 @@ from reductions.algebra.integrand import Integrand, Reduction
 from reductions.amplitude.dimension import check_shift
 from reductions.amplitude.divisors import cancelled
 from reductions.amplitude.kinematics import Kinematics
-from reductions.amplitude.narration import sentences
+from reductions.amplitude.narration import sentences, zero_reason
 from reductions.amplitude.scalars import scalar_integrand
 from reductions.answer import Answer, AnswerOptions
 from reductions.calculation.change import BasisChange
@@ -33,6 +33,7 @@ CHUNK_SIZE = 2000
 @dataclass(frozen=True)
 class _FilteredAmplitude(Filtered):
     earlier_steps: tuple[str, ...] = ()
+    why_no_terms: str = ""
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -40,9 +41,7 @@ class _FilteredAmplitude(Filtered):
 
     @property
     def zero_reason(self) -> str | None:
-        if self.parts or self.trail.terms:
-            return super().zero_reason
-        return "each term is odd in the loop momenta, has no scale, cancels, or is of a higher order than was asked for"
+        return super().zero_reason if self.parts or self.trail.terms else self.why_no_terms
 
 
 def answer_readings(
@@ -103,7 +102,9 @@ def filter_reading(reading: Reading, progress: Progress | None = None, budget: i
     if isinstance(reading.integrand, Integrand):
         return filtered
     kept = {field.name: getattr(filtered, field.name) for field in fields(filtered) if field.name != "label"}
-    return _FilteredAmplitude(**kept, earlier_steps=tuple(sentences(reading.integrand)))
+    return _FilteredAmplitude(
+        **kept, earlier_steps=tuple(sentences(reading.integrand)), why_no_terms=zero_reason(reading.integrand)
+    )
 
 
 def _filter(

@@ -13,6 +13,7 @@ from reductions.algebra.series import expand, leading_power, pole_order
 from reductions.algebra.symbols import as_base, at_mass, number_in
 from reductions.amplitude.dimension import dimensional_factors
 from reductions.amplitude.kinematics import named_powers
+from reductions.amplitude.routing import holds_all
 from reductions.answer import Answer, AnswerOptions, Expansion
 from reductions.export.factors import FactorWriter
 from reductions.export.masters import MasterList, WrittenMaster
@@ -125,8 +126,7 @@ class Document:
             remarks.append(HARD_REGION)
         if is_master_name(reading := answer.reading) and isinstance(reading.integrand, Integrand):
             remarks.append(f"{reading.source} stands for {integrand_text(reading.integrand, reading.convention)}.")
-        if terms and 1 < len(answer.reading.integrand.terms) <= _TYPED_SUM and answer.filtered.trail.free_momentum:
-            share = f"{answer.filtered.trail.free_momentum} of {answer.filtered.trail.terms}"
+        if terms and (share := _lacking_a_loop_momentum(answer)):
             remarks.append(f"Terms that vanish, as their lines lack a loop momentum: {share}.")
         if dropped := dropped_symbols(answer, terms):
             remarks.append(f"Dropped out: {', '.join(dropped)}.")
@@ -171,6 +171,19 @@ class Document:
     def renamings(self) -> Iterator[str]:
         for name, role, spelling in self.names.changes():
             yield f"The {role.value} {name} is written {spelling} here."
+
+
+def _lacking_a_loop_momentum(answer: Answer) -> str | None:
+    """How many of a typed sum's terms do, if any."""
+    integrand = answer.reading.integrand
+    if not 1 < len(integrand.terms) <= _TYPED_SUM:
+        return None
+    if isinstance(integrand, Amplitude):
+        lacking = sum(not holds_all(integrand.loops, term.monomial) for term, _ in integrand.terms)
+        total = len(integrand.terms)
+    else:
+        lacking, total = answer.filtered.trail.free_momentum, answer.filtered.trail.terms
+    return f"{lacking} of {total}" if lacking else None
 
 
 def _at_unit_mass(term: Term) -> Term:

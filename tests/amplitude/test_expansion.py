@@ -77,9 +77,11 @@ def test_kinematics_are_put_in_after_counting(rule, text, same):
     assert reduced(f"SPD[p,p] = {rule};\n{text}", taylor=2, **WITH_P) == reduced(same)
 
 
-def test_dividing_by_a_product_that_is_zero_is_refused():
-    with pytest.raises(InputError, match=r"divides by p\.p"):
-        answer("SPD[p,p] = 0;\nFAD[{k,m}]/SPD[p,p]", **WITH_P)
+@pytest.mark.parametrize("taylor", [None, 2])
+@pytest.mark.parametrize(("value", "divisor"), [("0", "SPD[p,p]"), ("m^2", "(SPD[p,p]-m^2)")])
+def test_dividing_by_what_the_kinematics_make_zero_is_refused(value, divisor, taylor):
+    with pytest.raises(InputError, match="which the kinematics make zero"):
+        answer(f"SPD[p,p] = {value};\nFAD[{{k,m}}]/{divisor}", taylor=taylor, **WITH_P)
 
 
 @pytest.mark.parametrize(
