@@ -1,6 +1,6 @@
 """Masters as integrals of a user's own family."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
@@ -11,7 +11,7 @@ from reductions.answer import Answer
 from reductions.calculation.tableau import Tableau
 from reductions.calculation.vectors import Vector, difficulty, substitute
 from reductions.notation.family import Family
-from reductions.topology.catalogue import covers, terminals
+from reductions.topology.catalogue import terminals, with_relations
 from reductions.topology.placement import NoGraphError, Placement, place
 from reductions.topology.routing import cycle_lengths, rank
 from reductions.topology.topology import Indices, Integral, Topology
@@ -22,6 +22,7 @@ class FamilyMasters:
         self.family = family
         self._lines = {number: entry.line for number, entry in enumerate(family.lines) if entry.line}
         self._indices: dict[tuple[Master, bool], Indices | None] = {}
+        self._by_size: dict[int, dict[tuple[int, ...], list[tuple[int, ...]]]] = {}
 
     def indices(self, master: Master, as_given: bool = False) -> Indices | None:
         """The master in the family's lowest sector that holds it. `as_given` prefers the master's own routing."""
@@ -55,12 +56,8 @@ class FamilyMasters:
         given = self._placement(lines)
         if given is None:
             return None
-        cycles = cycle_lengths([line.momentum for line in lines])
-        for sector in self._sectors(len(lines)):
-            candidates = tuple(self._lines[number] for number in sector)
-            if cycle_lengths([line.momentum for line in candidates]) != cycles:
-                continue
-            found = self._placement(candidates)
+        for sector in self._sectors(len(lines)).get(_kind_of(lines), ()):
+            found = self._placement(tuple(self._lines[number] for number in sector))
             if found and found.topology is given.topology:
                 return max(self._images(sector, found, [powers[line] for line in given.order]))
         return None
@@ -70,9 +67,14 @@ class FamilyMasters:
             power_of = {sector[line]: powers[image] for line, image in zip(placement.order, symmetry, strict=True)}
             yield tuple(power_of.get(number, 0) for number in range(len(self.family.lines)))
 
-    def _sectors(self, size: int) -> list[tuple[int, ...]]:
-        """In the order of Kira's sector numbers."""
-        return sorted(combinations(self._lines, size), key=lambda sector: sector[::-1])
+    def _sectors(self, size: int) -> dict[tuple[int, ...], list[tuple[int, ...]]]:
+        """By what `_kind_of` says of their lines, in the order of Kira's sector numbers."""
+        if size not in self._by_size:
+            found: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+            for sector in sorted(combinations(self._lines, size), key=lambda sector: sector[::-1]):
+                found.setdefault(_kind_of([self._lines[number] for number in sector]), []).append(sector)
+            self._by_size[size] = found
+        return self._by_size[size]
 
     def _placement(self, lines: tuple[Line, ...]) -> Placement | None:
         momenta = [line.momentum for line in lines]
@@ -84,10 +86,10 @@ class FamilyMasters:
             return None
 
     def _topologies(self) -> list[Topology]:
-        sectors = (sector for size in range(self.family.loops, len(self._lines) + 1) for sector in self._sectors(size))
-        placements = (self._placement(tuple(self._lines[number] for number in sector)) for sector in sectors)
-        found = {placement.topology for placement in placements if placement}
-        return sorted((t for t in found if covers(t) and not t.is_zero), key=lambda t: t.sort_key)
+        """Those that the family holds and in which a relation removes a master."""
+        loops = self.family.loops
+        corners = (each.corner.with_tadpoles(loops - each.loops) for each in with_relations(loops))
+        return sorted((c.topology for c in corners if self.indices(c.as_master())), key=lambda t: t.sort_key)
 
     @cached_property
     def _tableau(self) -> Tableau:
@@ -99,6 +101,11 @@ class FamilyMasters:
                 if outside and self.indices(integral):
                     tableau.exchange(max(outside, key=difficulty), integral, expression)
         return tableau
+
+
+def _kind_of(lines: Sequence[Line]) -> tuple[int, ...]:
+    """Equal for all routings of one topology."""
+    return sum(line.massive for line in lines), *cycle_lengths([line.momentum for line in lines])
 
 
 def _terminal_vectors(topology: Topology) -> Iterator[tuple[Master, Vector]]:
