@@ -62,7 +62,7 @@ def serve(application: Application, pipe: Connection) -> None:
 
 def _rehearse(application: Application) -> None:
     """A child's first request takes five times as long as its second, so that should be nobody's."""
-    environ: Environ = {"PATH_INFO": reverse(settings.LOGIN_URL), "HTTP_X_FORWARDED_PROTO": "https"}
+    environ: Environ = {"PATH_INFO": reverse(str(settings.LOGIN_URL)), "HTTP_X_FORWARDED_PROTO": "https"}
     setup_testing_defaults(environ)
     response: Any = application(environ, lambda *_: None)
     response.close()

@@ -41,8 +41,8 @@ class JobFilter(Paging):
     mine: bool = Field(False, description="Only your own jobs.")
 
 
-def described(job: models.Job) -> Job:
-    status = jobs.status(job)
+def described(job: models.Job, status: jobs.Status | None = None) -> Job:
+    status = status or jobs.status(job)
     return Job(
         id=job.pk,
         title=job.title,
@@ -65,7 +65,8 @@ def list_jobs(request: HttpRequest, fields: Query[JobFilter]) -> JobList:
         found = found.filter(state=fields.state)
     if fields.mine:
         found = found.filter(owner=person_of(request))
-    return JobList(count=found.count(), jobs=[described(job) for job in fields.page_of(found)])
+    page = fields.page_of(found)
+    return JobList(count=found.count(), jobs=[*map(described, page, jobs.statuses(page))])
 
 
 @router.get("/jobs/{int:job_id}", response=Job, summary="Show a job's progress")

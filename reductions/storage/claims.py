@@ -14,19 +14,23 @@ from reductions.models import Claim
 SMALL_CLAIM = 64
 """A claim up to this size is somebody's lookup. It never waits for a larger one, which is part of a table."""
 
+SECONDS_OF_PATIENCE = 0.3
+"""A lookup waits no longer for a claim that has other keys too, which may be slow ones."""
 SECONDS_BETWEEN_LOOKS = 0.05
 
 
-def _is_in_the_way(theirs: list[str], ours: set[str]) -> bool:
+def _is_in_the_way(theirs: list[str], ours: set[str], is_patient: bool) -> bool:
+    if len(ours) <= SMALL_CLAIM and not is_patient:
+        return ours.issuperset(theirs)
     return not (len(ours) <= SMALL_CLAIM < len(theirs) or ours.isdisjoint(theirs))
 
 
-def _try_to_claim(keys: set[str]) -> tuple[int, bool]:
+def _try_to_claim(keys: set[str], is_patient: bool) -> tuple[int, bool]:
     """The id of our claim and True, or that of one in the way and False."""
     with locks.holding(Lock.CLAIMING):
         Claim.objects.exclude(pk__in=locks.holders(Lock.CLAIM)).delete()
         for other in Claim.objects.all():
-            if _is_in_the_way(other.keys.split("\n"), keys):
+            if _is_in_the_way(other.keys.split("\n"), keys, is_patient):
                 return other.pk, False
         number = Claim.objects.create(keys="\n".join(keys)).pk
         locks.take(Lock.CLAIM, number)
@@ -35,12 +39,17 @@ def _try_to_claim(keys: set[str]) -> tuple[int, bool]:
 
 @contextmanager
 def claim(keys: Collection[str], while_waiting: Callable[[], None]) -> Iterator[None]:
-    number, is_ours = _try_to_claim(set(keys))
+    patient_until = time.monotonic() + SECONDS_OF_PATIENCE
+
+    def is_patient() -> bool:
+        return time.monotonic() < patient_until
+
+    number, is_ours = _try_to_claim(set(keys), was_patient := True)
     while not is_ours:
-        while number in locks.holders(Lock.CLAIM):
+        while number in locks.holders(Lock.CLAIM) and was_patient == is_patient():
             while_waiting()
             time.sleep(SECONDS_BETWEEN_LOOKS)
-        number, is_ours = _try_to_claim(set(keys))
+        number, is_ours = _try_to_claim(set(keys), was_patient := is_patient())
     try:
         yield
     finally:

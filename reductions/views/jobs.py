@@ -27,10 +27,10 @@ JOBS_PER_PAGE = 30
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
     everything = Job.objects.select_related("owner").defer("params", "result")
-    active = [(job, jobs.status(job)) for job in everything.filter(state__in=Job.ACTIVE_STATES)[:JOBS_PER_PAGE]]
+    active = list(everything.filter(state__in=Job.ACTIVE_STATES)[:JOBS_PER_PAGE])
     ended = everything.exclude(state__in=Job.ACTIVE_STATES)
     context = {
-        "active": active,
+        "active": list(zip(active, jobs.statuses(active), strict=True)),
         "page": Paginator(ended, JOBS_PER_PAGE).get_page(request.GET.get("page")),
         "lookup_workers": workers.alive(jobs.LOOKUPS).count(),
         "table_workers": workers.alive(jobs.TABLES).count(),

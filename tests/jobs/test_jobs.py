@@ -71,6 +71,15 @@ def test_a_small_job_gets_through_beside_a_large_one():
     assert (small.state, "".join(done)) == ("done", "abXc.")
 
 
+def test_persons_take_turns_however_many_jobs_they_have():
+    ada, ben = (person_with_role("member", name) for name in ("ada", "ben"))
+    for letter in "abc":
+        submit(letter, ada)
+    submit("XYZ", ben)
+    run(8)
+    assert "".join(done) == "XYaZ"
+
+
 def test_the_estimate_follows_the_weights():
     job = submit("abcd")
     run(2)

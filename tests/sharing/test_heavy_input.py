@@ -84,12 +84,11 @@ def test_a_quick_lookup_passes_slow_ones_and_persons_take_turns(site, people):
     first = start("ada", LONG_TO_SOLVE)
     wait_until(lambda: slow() == running() == [first], what="the move to the slow queue")
     second, third = start("ada", LONG_TO_FILTER), start("ben", f"2*{LONG_TO_FILTER}")
+    wait_until(lambda: sorted(running()) == [first, third], what="the other person's turn")
     quick = people["cora"].api("POST", "/reduce", expression="L2t3aMMM(4,2,1)")
     assert quick.status_code == 200 and quick.json()["results"][0]["terms"]
-    assert slow() == [first, second, third] and running() == [first]
-    people["ada"].api("POST", f"/jobs/{first}/cancel")
-    assert wait_until(lambda: set(running()) - {first}, what="the next turn") == {third}
-    for name, job in (("ada", second), ("ben", third)):
+    assert slow() == [first, second, third]
+    for name, job in (("ada", second), ("ada", first), ("ben", third)):
         people[name].api("POST", f"/jobs/{job}/cancel")
     wait_until(lambda: not running(), what="the cancelled work to stop")
 

@@ -1,6 +1,6 @@
 """Long work as jobs in pieces, whose state is in PostgreSQL. It knows no kind of job; other modules add theirs."""
 
-from reductions.service.jobs.control import Status, cancel, finish, latest, retry, status, submit
+from reductions.service.jobs.control import Status, cancel, finish, latest, retry, status, statuses, submit
 from reductions.service.jobs.kinds import JobKind, Json, Work, job_kind
 from reductions.service.jobs.workers import LOOKUPS, SLOW, TABLES
 
@@ -18,5 +18,6 @@ __all__ = [
     "latest",
     "retry",
     "status",
+    "statuses",
     "submit",
 ]

@@ -3,8 +3,10 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Count, F, Q, Sum
@@ -92,8 +94,14 @@ def retry(job: Job, person: Person | None = None) -> Job:
 
 
 def status(job: Job) -> Status:
+    return statuses([job])[0]
+
+
+def statuses(jobs: Sequence[Job]) -> list[Status]:
+    """With the same few queries for any number of jobs."""
     done, running = Q(state=Piece.State.DONE), Q(state=Piece.State.RUNNING)
-    totals = job.pieces.aggregate(
+    of_jobs = Piece.objects.filter(job__in=jobs)
+    sums = of_jobs.values("job").annotate(
         count=Count("pk"),
         done=Count("pk", filter=done),
         running=Count("pk", filter=running),
@@ -101,26 +109,34 @@ def status(job: Job) -> Status:
         work_done=Sum(F("weight") * F("fraction"), default=0),
         spent=Sum("seconds", filter=done | running, default=0),
     )
+    totals: dict[int, Any] = {row["job"]: row for row in sums}
+    unfinished = of_jobs.exclude(done).exclude(stage="").order_by("job", "state", "pk").distinct("job")
+    stages = dict(unfinished.values_list("job", "stage")) if any(job.is_active for job in jobs) else {}
+    reason = cache(_reason_to_wait)
+    return [
+        _status(
+            job, totals.get(job.pk, Counter()), (stages.get(job.pk) or reason(job.queue)) if job.is_active else None
+        )
+        for job in jobs
+    ]
+
+
+def _status(job: Job, totals: Mapping[str, Any], stage: str | None) -> Status:
     fraction = 1.0 if job.state == Job.State.DONE else min(totals["work_done"] / (totals["work"] or 1), 1.0)
     seconds_left = None
     if job.is_active and totals["running"] and fraction > 0.01 and totals["spent"] > 1:
         seconds_left = totals["spent"] * (1 - fraction) / fraction / totals["running"]
-    return Status(fraction, _stage(job), seconds_left, totals["done"], totals["count"])
+    return Status(fraction, stage or job.get_state_display(), seconds_left, totals["done"], totals["count"])
 
 
-def _stage(job: Job) -> str:
-    if not job.is_active:
-        return job.get_state_display()
-    unfinished = job.pieces.exclude(state=Piece.State.DONE).exclude(stage="").order_by("state", "pk")
-    if stage := unfinished.values_list("stage", flat=True).first():
-        return stage
-    readiness = list(workers.alive(job.queue).values_list("ready", flat=True))
+def _reason_to_wait(queue: str) -> str:
+    readiness = list(workers.alive(queue).values_list("ready", flat=True))
     if not readiness:
         return _NO_WORKER
     if not any(readiness):
         return "Waiting for a worker to load its kernels, which takes up to a minute after installing"
-    if job.queue == workers.SLOW:
-        return "This takes more than a moment, and waits for its turn with the other long lookups"
+    if queue == workers.SLOW:
+        return "Waiting for its turn among the long lookups"
     return "Waiting for a free worker"
 
 

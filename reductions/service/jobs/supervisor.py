@@ -16,6 +16,7 @@ from reductions.service.jobs.outages import despite_outages
 from reductions.service.jobs.workers import LOOKUPS, SLOW, TABLES
 
 MAX_QUICK_LANES = 12
+SLOW_LANES = 2
 SECONDS_BEFORE_ANOTHER_LANE = 0.1
 """Most lookups take less, and are best run in one process, which keeps its eliminated sectors."""
 SECONDS_BEFORE_GIVING_WAY = 0.4
@@ -32,12 +33,15 @@ class Supervisor:
     def __init__(self, queue: str, prepare: Callable[[], None]) -> None:
         self._queue = queue
         self._nursery = Nursery(prepare, lanes.serve)
-        self._slow = Lane(self._nursery, (SLOW,) if queue == LOOKUPS else (TABLES, SLOW), called.set)
-        self._quick = [Lane(self._nursery, (LOOKUPS,), called.set) for _ in range(MAX_QUICK_LANES * (queue == LOOKUPS))]
-        self._lanes = [*self._quick, self._slow]
+        self._quick = self._new_lanes(MAX_QUICK_LANES, LOOKUPS) if queue == LOOKUPS else []
+        self._slow = self._new_lanes(SLOW_LANES, SLOW) if queue == LOOKUPS else self._new_lanes(1, TABLES, SLOW)
+        self._lanes = [*self._quick, *self._slow]
         self._is_ready = False
         self._beat_due = self._pulse_due = 0.0
         threading.Thread(target=self._get_ready, daemon=True).start()
+
+    def _new_lanes(self, count: int, *queues: str) -> list[Lane]:
+        return [Lane(self._nursery, queues, called.set) for _ in range(count)]
 
     def _get_ready(self) -> None:
         self._nursery.spawn().end()
@@ -67,8 +71,9 @@ class Supervisor:
             self._end_spares()
         if not self._is_ready:
             return SECONDS_BETWEEN_BEATS
-        if not self._slow.is_busy and turns.waiting(self._slow.queues).exists():
-            self._slow.start()
+        free = [lane for lane in self._slow if not lane.is_busy]
+        if free and turns.waiting(free[0].queues).exists():
+            free[0].start()
         if not (self._quick and turns.waiting([LOOKUPS]).exists()):
             return SECONDS_BETWEEN_BEATS
         recently = time.monotonic() - SECONDS_BEFORE_ANOTHER_LANE
@@ -82,7 +87,7 @@ class Supervisor:
         return SECONDS_BEFORE_ANOTHER_LANE / 2
 
     def _end_spares(self) -> None:
-        for lane in [*self._quick[1:], self._slow] if self._quick else []:
+        for lane in self._lanes[1:] if self._quick else []:
             if not lane.is_busy and time.monotonic() - lane.changed_at > SECONDS_TO_KEEP_A_SPARE:
                 lane.end_child()
 

@@ -10,10 +10,10 @@ from django.db.models.functions import Coalesce, Now
 from bubbles_site.database import locks
 from bubbles_site.database.locks import Lock
 from reductions.models import Job, Piece
-from reductions.service.jobs.workers import LOOKUPS
+from reductions.service.jobs.workers import LOOKUPS, SLOW
 
-QUICK_PIECES_PER_PERSON = 2
-"""At a time, so that nobody fills the lookup workers alone."""
+PIECES_PER_PERSON = {LOOKUPS: 2, SLOW: 1}
+"""At a time, so that nobody's lookups fill the workers alone."""
 REMEMBERED = timedelta(days=1)
 
 
@@ -25,11 +25,11 @@ def waiting(queues: Collection[str]) -> QuerySet[Piece]:
     pieces = Piece.objects.filter(
         ~Exists(earlier), state=Piece.State.WAITING, job__queue__in=queues, job__state__in=Job.ACTIVE_STATES
     ).exclude(not_before__gt=Now())
-    if LOOKUPS not in queues:
-        return pieces
-    running = Piece.objects.filter(state=Piece.State.RUNNING, job__queue=LOOKUPS, job__owner__isnull=False)
-    busy = running.values("job__owner").annotate(count=Count("pk")).filter(count__gte=QUICK_PIECES_PER_PERSON)
-    return pieces.exclude(job__owner__in=busy.values("job__owner"))
+    for queue in PIECES_PER_PERSON.keys() & queues:
+        running = Piece.objects.filter(state=Piece.State.RUNNING, job__queue=queue, job__owner__isnull=False)
+        busy = running.values("job__owner").annotate(count=Count("pk")).filter(count__gte=PIECES_PER_PERSON[queue])
+        pieces = pieces.exclude(job__queue=queue, job__owner__in=busy.values("job__owner"))
+    return pieces
 
 
 def _jobs_in_turn(queues: Collection[str]) -> list[int]:
