@@ -60,6 +60,7 @@ def test_loop_or_external(text, options, loops, external):
         ("k1.k2*vac[1,1,1]", {}, "give its family"),
         ("s1m*s2m*s3m + 2*miT1", {}, "miT1 stands only in terms"),
         ("1/(k^2+m^2) - PR4", {}, "PR4 stands only in terms"),
+        ("1/((k+p/2)^2+m^2)/((k-p/2)^2+m^2)", {"external": ("p",)}, "whole multiples"),
         ("f(k2)/(k1^2+m^2)", {}, "not declared external"),
         ("1/(k^2+m^2)/(q^2+m^2)^(1+ep)", {}, "not an integer"),
         ("k(1)*k(1)/(k.k+m^2)", {}, "one component"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import groupby, product
+from math import gcd
 from typing import Any, NamedTuple
 
 from reductions.algebra.amplitude import End, Link, Polynomial, Slot, Tensor
@@ -141,12 +142,18 @@ class Frame:
             return Role(OTHER, Other(((self.divisor({((atom, 1),): ONE}), power),)), -power)
         metric = self.convention.metric
         if power < 0:
+            self.check_routing(atom)
             momentum, massive = checked_line(self.atoms, atom, self.convention)
             line = Line(moved_momentum(momentum, self.places, self.size), massive)
             return Role(LINE, (line, -power), -power, power * (metric == MINKOWSKIAN))
         count = len(self.convention.momenta)
         sign, moved = primitive(moved_form((*form[:-1], metric * form[-1]), count, self.places, self.size))
         return Role(NUMERATOR, (moved, power), -power, power * (sign * metric < 0))
+
+    def check_routing(self, atom: int) -> None:
+        momentum, form = self.atoms.line_momentum(atom), self.atoms.form_of(atom) or (0,)
+        if momentum and form[-1] and gcd(*moved_momentum(momentum, self.places, self.size)[: self.loops]) > 1:
+            raise Fault("a massive line takes whole multiples of the momenta; shift k+p/2 and k-p/2 to k+p and k")
 
     def has_loops(self, atom: int) -> bool:
         return any(self.places.get(place, self.size) < self.loops for place in self.atoms.momenta_in(atom))
