@@ -7,9 +7,9 @@ from dataclasses import replace
 from reductions.errors import InputError
 from reductions.notation import limits
 from reductions.notation.families.reading import families_in
-from reductions.notation.files import kinds
 from reductions.notation.files.decoding import prepared
 from reductions.notation.files.findings import Entry, Finding, Settings, Skip, constrained, reported
+from reductions.notation.files.kinds import Contents
 from reductions.notation.files.pieces import Lines, Piece, unclosed, words
 from reductions.notation.meaning.expression import ExpressionReader
 from reductions.notation.reading import EntryError, Reading, ReadOptions
@@ -59,7 +59,7 @@ class _Document:
         self.settings: Settings | None = None
         self.found: list[Finding]
         try:
-            self.found, _ = kinds.findings(text, options, options.kind or kinds.kind_of(text), single)
+            self.found = Contents(text, options, single).found
             families, skips = families_in(self.found, options, self.lines)
             self.found[:0] = skips
             self.options = replace(options, families=(*options.families, *families)) if families else options

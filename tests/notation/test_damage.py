@@ -7,7 +7,7 @@ import pytest
 
 from reductions.errors import InputError
 from reductions.notation import ReadOptions, read_document, read_families
-from reductions.notation.files.kinds import kind_of
+from reductions.notation.files.kinds import Contents
 from tests.notation.samples import KIRA
 
 SUNSET = "1/(k1^2+m^2)^2/(k2^2+m^2)/((k1-k2)^2+m^2)"
@@ -67,7 +67,7 @@ def damaged(text, generator):
 @pytest.mark.parametrize("kind", FILES)
 def test_damage_never_goes_unnoticed(kind):
     generator, (results, report) = random.Random(kind), account(FILES[kind])
-    assert kind_of(FILES[kind]) == kind
+    assert Contents(FILES[kind], OPTIONS).kinds[0] == kind
     for _ in range(250):
         text, line = damaged(FILES[kind], generator)
         if (found := account(text)) and found[0] == results:

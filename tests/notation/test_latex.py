@@ -40,7 +40,7 @@ def test_formulas_end_where_latex_ends_them():
         (r"\frac{1}{\left(k^2+m^2\right)^{a}}", "a", "not an integer"),
         (r"\frac{1}{k^2+m^2}\,\frac{1}{k^2-m^2}", "{k^2-m^2}", "opposite sign"),
         (r"\frac{1}{(k^2+m^2)^10}", "^", "braces"),
-        (r"\frac{k_i k_i}{k^2+m^2}", "i", "subscript"),
+        (r"\frac{k_i k_i}{k^2+m^2}", "k_i", "subscript"),
         (r"\int d^{d+2}k \frac{1}{k^2+m^2}", "d^{d+2}k", "shift"),
         (r"\frac{1}{k^2+m^2} \frac{1}{(4\pi)^d}", r"(4\pi)^d", "measure"),
     ],

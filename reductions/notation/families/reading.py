@@ -10,15 +10,17 @@ from reductions.notation.convention import Convention
 from reductions.notation.families import typed
 from reductions.notation.families.assembly import assembled
 from reductions.notation.family import Family
-from reductions.notation.files import kinds
 from reductions.notation.files.decoding import prepared
 from reductions.notation.files.findings import Defined, Entry, Finding, Skip, constrained, reported
+from reductions.notation.files.kinds import Contents
+from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Lines, Piece, words
-from reductions.notation.files.plain import PlainList
+from reductions.notation.files.plain import LANGUAGE
 from reductions.notation.reading import ReadOptions, Skipped
 from reductions.notation.syntax.characters import normalised
 from reductions.topology.routing import components, rank
 
+_KEYWORDS = ("integralfamilies", "Propagators", "NewDsBasis", "NewBasis", "FCTopology")
 _INDICES = re.compile(r"(?:^|(\w+))[\[{(](?:[^\[{(,]*,\s*\{?)?\s*-?\d+\s*[,\]})]")
 
 
@@ -34,24 +36,22 @@ def read_family_file(text: str | bytes, options: ReadOptions) -> tuple[tuple[Fam
     text = prepared(text, limits.MAX_FAMILY_CHARACTERS)
     lines, options = Lines(text), replace(options, kind=None, one_sum=True)
     try:
-        kind = kinds.kind_of(text)
-        found, reader = kinds.findings(text, options, kind) if kind in ("yaml", "mathematica", "pasted") else ([], None)
-        if reader is None or not any(isinstance(each, Defined) for each in found):
-            file = PlainList(Piece(text), options).code()
-            found = [*typed.read(file._replace(text=normalised(file.text)))]
-        elif (about := reader.settings.get("epsilon_about", options.epsilon_about)) != options.epsilon_about:
+        contents = Contents(text, options) if any(word in text for word in _KEYWORDS) else None
+        found, settings = (contents.found, contents.settings) if contents else ([], {})
+        if not any(isinstance(each, Defined) for each in found):
+            found = [*typed.read(Code(Piece(normalised(text)), LANGUAGE))]
+        if (about := settings.get("epsilon_about", options.epsilon_about)) != options.epsilon_about:
             raise InputError(f"SetDim here says d = {about}-2*ep; give {about} as the option for epsilon too")
         families, skips = families_in(found, options, lines)
-        if changed := constrained(reader.settings if reader else {}) & {
-            name for f in families for name in f.convention.momenta
-        }:
+        if changed := constrained(settings) & {name for each in families for name in each.convention.momenta}:
             raise InputError(f"a scalar product of the loop momentum {min(changed)} is given a value")
-        return families, reported([*skips, *_leftovers(found, families, kind)], lines)
+        is_script = contents is not None and "mathematica" in contents.kinds
+        return families, reported([*skips, *_leftovers(found, families, is_script)], lines)
     except InputError as error:
         raise lines.located(error) from None
 
 
-def _leftovers(found: list[Finding], families: tuple[Family, ...], kind: str) -> Iterator[Skip]:
+def _leftovers(found: list[Finding], families: tuple[Family, ...], is_script: bool) -> Iterator[Skip]:
     """A script may go on to use its families, and to do what does not concern them."""
     heads = {None, "j", "G", "F", "GLI", *(family.name for family in families)}
     own = {name for each in families for name in (each.name, each.convention.mass, *each.convention.momenta)}
@@ -64,7 +64,7 @@ def _leftovers(found: list[Finding], families: tuple[Family, ...], kind: str) ->
         elif isinstance(each, Entry):
             text, name = each.piece.text, words(each.name or "")
             is_integral = "=" not in text and any(match[1] in heads for match in _INDICES.finditer(text))
-            if own & name or not (is_integral or (kind != "yaml" and (name or own.isdisjoint(words(text))))):
+            if own & name or not (is_integral or (is_script and (name or own.isdisjoint(words(text))))):
                 raise each.piece.error("this may change the family, and Bubbles does not know how; remove it")
             yield Skip(each.piece, "no part of a family")
 

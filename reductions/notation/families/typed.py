@@ -7,22 +7,19 @@ from reductions.errors import InputError
 from reductions.notation.convention import SIGNS
 from reductions.notation.families.assembly import Definition, check_size, is_momentum
 from reductions.notation.files.findings import Defined, Skip
+from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Piece
 from reductions.notation.files.prose import is_prose
 from reductions.notation.syntax import building
 from reductions.notation.syntax.tree import Call, Node, Sum, items
 
-_ROW = re.compile(r"(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\}){0,5000}\}|[^\n;])+")
-_BEFORE_MASS = re.compile(r'(?<=[\w"])[;\t](?= *"?(?:[01]|[mM]\w*(?:\^2)?)"?[ ;\t]*$)', re.MULTILINE)
+_BEFORE_MASS = re.compile(r'(?<=[\w"])[;\t](?= *"?(?:[01]|[mM]\w*(?:\^2)?)"?[ ;\t]*$)')
 _KEY = re.compile(r"(?:(?:[DdPp]_?)?(?P<number>\d{1,9})|(?:[Ff]amily +)?(?P<word>\w+)) *[:=]")
 
 
-def read(file: Piece) -> Iterator[Defined | Skip]:
-    """The file has no comments."""
+def read(code: Code) -> Iterator[Defined | Skip]:
     name, sign, pieces, first = None, None, list[Piece](), 1
-    file = file.rewritten(_BEFORE_MASS, lambda _: ",")
-    for match in _ROW.finditer(file.text):
-        row = file.part(*match.span())
+    for row in _rows(code):
         key = _KEY.match(row.text)
         if not row.text.strip(",=-_ \t"):
             continue
@@ -42,7 +39,7 @@ def read(file: Piece) -> Iterator[Defined | Skip]:
             yield Skip(row, "a title")
         else:
             pieces += _lines(row)
-    place = name or file.part(0)
+    place = name or code.source.part(0)
     if not pieces and not name:
         raise InputError("there is no family here")
     check_size(place, len(pieces))
@@ -50,6 +47,16 @@ def read(file: Piece) -> Iterator[Defined | Skip]:
     yield Defined(
         title, place, Definition(title, "typed", place, None, [(each, _line(each)) for each in pieces], sign=sign)
     )
+
+
+def _rows(code: Code) -> Iterator[Piece]:
+    """A semicolon parts them too, unless it stands between a momentum and its mass, as a tab may."""
+    for line in code.lines:
+        row = code.piece(line.tokens).rewritten(_BEFORE_MASS, lambda _: ",")
+        start = 0
+        for text in row.text.split(";"):
+            yield row.part(start, start + len(text))
+            start += len(text) + 1
 
 
 def _lines(row: Piece) -> list[Piece]:

@@ -1,57 +1,90 @@
-"""Decides what kind of file a text is, once and from the whole of it."""
+"""Decides what kind of file a text is, once and from the whole of it, and has it read."""
 
-from heapq import merge
+from collections.abc import Iterator
 
 from reductions.errors import InputError
-from reductions.notation.files import form, form_log, latex, mathematica, table, yaml
-from reductions.notation.files.findings import Defined, Finding
+from reductions.notation.families import kira
+from reductions.notation.files import form, form_log, latex, mathematica, plain, table
+from reductions.notation.files.findings import Defined, Entry, Finding, Settings
+from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Piece
-from reductions.notation.files.plain import PlainList
 from reductions.notation.reading import ReadOptions
 
-_READERS = {
-    "list": ("plain list", PlainList),
-    "form": ("FORM program", form.FormProgram),
-    "form-log": ("FORM log", form_log.FormLog),
-    "mathematica": ("Mathematica", mathematica.Script),
-    "table": ("spreadsheet", table.Table),
-    "yaml": ("YAML", yaml.Yaml),
-    "latex": ("LaTeX", latex.Latex),
+KINDS = {
+    "list": "plain list",
+    "form": "FORM program",
+    "form-log": "FORM log",
+    "mathematica": "Mathematica",
+    "table": "spreadsheet",
+    "yaml": "YAML",
+    "latex": "LaTeX",
 }
-KINDS = {kind: name for kind, (name, _) in _READERS.items()}
 """The values of the kind option, each with its name for people."""
 
 
-class _Pasted(yaml.Yaml, mathematica.Script, form.FormProgram):
-    """Several languages in one text, such as the definition of a family above a sum from FORM."""
+class Contents:
+    """`found` is in the order of the file, and `settings` hold at its end. Raises InputError if no part can be trusted.
 
+    Families for Kira or for Mathematica may be pasted above integrals of another kind, so there may be several `kinds`.
+    """
 
-def kind_of(text: str) -> str:
-    """Each test looks for what only that kind of file has."""
-    if form_log.is_log(text):
-        return "form-log"
-    code = PlainList(Piece(text), ReadOptions()).uncommented().text
-    signs = {
-        "yaml": yaml.is_yaml(code),
-        "form": form.is_program(text, code),
-        "mathematica": mathematica.is_script(code),
-    }
-    if languages := [kind for kind, is_there in signs.items() if is_there]:
-        return "pasted" if languages[1:] else languages[0]
-    if latex.is_latex(code):
-        return "latex"
-    if table.is_table(text):
-        return "table"
-    return "mathematica" if mathematica.has_formulas(code) else "list"
+    def __init__(self, text: str, options: ReadOptions, single: bool = False) -> None:
+        if options.kind not in (None, *KINDS):
+            raise InputError(f"the kind of file must be one of {', '.join(KINDS)}")
+        self.options, self.single = options, single
+        self.kinds: list[str] = []
+        self.settings: Settings = {}
+        self.found = sorted(self.parts(Piece(text)), key=_place)
+        entries = [each for each in self.found if isinstance(each, Entry)]
+        is_open = len(entries) > 1 and not (options.kind or options.one_sum)
+        if is_open and all(entry.piece.text.startswith("- ") and not entry.name for entry in entries):
+            cause = "every line begins with '- ', which marks an item in YAML and is a minus sign in a list"
+            raise entries[0].piece.error(f"{cause}; say which with the kind option", (0, 1))
 
+    def parts(self, file: Piece) -> Iterator[Finding]:
+        kind = self.options.kind or ("form-log" if form_log.is_log(file.text) else None)
+        if kind != "form-log":
+            families, file = kira.taken_from(file)
+            self.kinds += ["yaml"] if families else []
+            yield from families
+        if kind:
+            yield from self.read(kind, file)
+            return
+        # FORM's tokens are those of a list and its instructions, so they serve for telling the kinds apart.
+        code = Code(file, form.LANGUAGE)
+        start = next((line.tokens[0].start for line in code.lines if form.begins_statement(code, line)), None)
+        text = code.source.text[:start]
+        if start is not None:
+            start = text.rfind("\n") + 1 if mathematica.is_script(text) else 0
+            yield from self.read("mathematica", Piece(file.text[:start])) if start else ()
+            yield from self.read("form", Piece(file.text[start:], start))
+        elif latex.is_latex(text):
+            yield from self.read("latex", file)
+        elif table.is_table(file):
+            yield from self.read("table", file)
+        elif mathematica.is_script(text):
+            yield from self.read("mathematica", file)
+        else:
+            yield from self.read("list", file, code)
 
-def findings(text: str, options: ReadOptions, kind: str, single: bool = False) -> tuple[list[Finding], PlainList]:
-    """Raises InputError if no part of the text can be trusted."""
-    if options.kind not in (None, *KINDS):
-        raise InputError(f"the kind of file must be one of {', '.join(KINDS)}")
-    reader = (_READERS[kind][1] if kind in KINDS else _Pasted)(Piece(text), options, single)
-    found = reader.read()
-    return list(merge(found, reader.comments, key=_place)) if reader.comments else found, reader
+    def read(self, kind: str, file: Piece, code: Code | None = None) -> list[Finding]:
+        self.kinds.append(kind)
+        options, single = self.options, self.single
+        if kind == "form-log":
+            return form_log.read(file, options)
+        if kind == "table":
+            return table.read(file, options)
+        if kind == "latex":
+            return latex.read(file, single)
+        if kind == "form":
+            code = form.lexed(file, options)
+            return [*form.FormProgram(code, options, single).read(code.lines), *code.remarks]
+        if kind == "mathematica":
+            script = mathematica.Script(Code(file, mathematica.LANGUAGE), options, single)
+            found, self.settings = script.read_all(), script.settings
+            return [*found, *script.code.remarks]
+        code = code or Code(file, plain.LANGUAGE)
+        return [*plain.PlainList(code, options, single).read(code.lines), *code.remarks]
 
 
 def _place(finding: Finding) -> int:

@@ -4,140 +4,131 @@ import re
 
 from reductions.errors import InputError
 from reductions.notation.families import packages
-from reductions.notation.files.findings import Defined, Finding
-from reductions.notation.files.pieces import Piece, words
-from reductions.notation.files.plain import PlainList
+from reductions.notation.files.findings import Defined, Entry, Finding, Skip
+from reductions.notation.files.lexer import Code, Line, Token, language
+from reductions.notation.files.pieces import Piece
+from reductions.notation.files.plain import PlainList, Statement, is_naming
 from reductions.notation.files.prose import INTEGRAL
 from reductions.notation.meaning.setting import EPSILON_NAMES
-from reductions.notation.reading import Declared
+from reductions.notation.reading import Declared, ReadOptions
 
 _SET_UP = str.split(
-    "Get Needs SetDirectory AppendTo PrependTo Quit Exit On Off Clear ClearAll Declare PrepareIBP Prepare "
-    "SaveStart LoadStart Burn SaveData SaveSBases LoadSBases LoadLRules TransformRules LoadTables SaveTables DiskSave "
-    "CreateNewBasis GenerateIBP AnalyzeSectors FindSymmetries FindExtSymmetries SolvejSector MIs UniqueSectors "
-    "ZeroSectors NonZeroSectors SimpleSectors MappedSectors MasterIntegrals AttachGraph BasisInfo Length"
+    "Get Needs SetDirectory Quit Exit On Off Clear ClearAll Declare PrepareIBP Prepare SaveStart LoadStart Burn "
+    "SaveData SaveSBases LoadSBases LoadLRules TransformRules LoadTables SaveTables DiskSave CreateNewBasis "
+    "GenerateIBP AnalyzeSectors FindSymmetries FindExtSymmetries SolvejSector MIs UniqueSectors ZeroSectors "
+    "NonZeroSectors SimpleSectors MappedSectors MasterIntegrals AttachGraph BasisInfo Length FCClearScalarProducts"
 )
-_SAME_VALUE = str.split(
-    "IBPReduce EvaluateAndSave Print Quiet Timing AbsoluteTiming FCI FCE FeynCalcInternal FeynCalcExternal Simplify "
-    "FullSimplify Factor Expand Together InputForm FullForm StandardForm TraditionalForm"
+_SAME_VALUE = (
+    "IBPReduce|EvaluateAndSave|Print|Quiet|Timing|AbsoluteTiming|Simplify|FullSimplify|Factor|Expand|Together|"
+    "FCI|FCE|InputForm|FullForm|StandardForm|TraditionalForm"
 )
+_FAMILIES = ("NewDsBasis", "NewBasis", "FCTopology")
+_PRODUCTS = ("SPD", "SP", "SPE", "ScalarProduct", "sp")
+_PATHS = ("Directory[", "NotebookDirectory[", "Environment[", "FileNameJoin[", "$")
 _MOST_PRODUCTS = 200
-_BASES = ("NewDsBasis", "NewBasis")
-_PRODUCTS = ("SPD", "SP", "ScalarProduct", "sp")
-_HEADS = [*_SET_UP, *_SAME_VALUE, *_BASES, *_PRODUCTS, "FCTopology", "SetDim", "FCClearScalarProducts", "Rule"]
-_STATEMENT = re.compile(
-    rf"(?P<prompt>(?:In|Out)\[\d+\](?://\w+)?:?=)|(?P<load><<.*?(?=;|$))"
-    rf"|(?:\w+`)*(?P<head>{'|'.join(_HEADS)}) *(?:\[|/@)"
-    r"|(?:\w+`)*(?P<variable>\$?[^\W\d]\w*+)(?P<of>\[\w+\])?\s*:?=(?!=)\s*",
-    re.MULTILINE,
+
+LANGUAGE = language(
+    prompt=r"(?:In|Out)\[\d+\](?://\w+)?:?=",
+    load=r"<<(?! *\d)[^;\n]*",
+    idle=rf"// *(?:{_SAME_VALUE})\b",
+    function=r"#(?=\S.*&\s*(?:[/@\[\]),;]|$))|%(?= *(?:[-+*/^%]\S|[-+*/] [^a-z]))"
+    r"|(?<!\n)//(?= *(?:[A-Z]\w+ *(?:$|[\[;/])|.*&))",
+    wrapper=rf"(?:\w+`)*(?:{_SAME_VALUE})\[",
 )
-_SIGN = re.compile(
-    rf"(?:^|[;=,{{\[`])[ \t]*+(?:(?:{'|'.join(sorted({*_HEADS} - {*_PRODUCTS}))}) *\[(?<!Print\[(?=\]))"
-    r"|(?:In|Out)\[\d+\]|<<"
-    rf"|(?:{'|'.join([*packages.FIRE_LISTS, 'CutDs'])})\b[\w\[\] ]*=|(?:{'|'.join(_PRODUCTS)})\[[\w, ]*\] *=)",
-    re.MULTILINE,
-)
-_BASIS = re.compile(rf"\b(?:{'|'.join(_BASES)}|FCTopology) *\[")
-_OTHER_SPELLING = re.compile(r"\\\[(?:Rule|RuleDelayed|IndentingNewLine)\]|[→⧴\uf522]")
-_FUNCTION = re.compile(
-    r"#\S.*&\s*(?:[/@\[\]),;]|$)|% *(?:[-+*/^%]\S|[-+*/] [^a-z]|//|/\.)|// *(?:[A-Z]\w+ *(?:$|[\[;/])|.*&)"
-)
-_CONFIGURATION = re.compile(r"^[ \t]*#(?:problem +(\d{1,18})\b|variables .*->.*)", re.MULTILINE)
+_SIGN = re.compile(r"\b[A-Z]\w*+ ?\[|\\\[[A-Z]|<<|«|\bPropagators\s*=|\bsp\[[\w, ]*\] *=")
 _LEFT_OUT = re.compile(r"<< *\d+ *>>|«\d+»|\\\[(?:LeftSkeleton|Ellipsis)\]|Skeleton\[")
-_EPSILON = re.compile(r"(\d{1,3})-2\*?(\w+)")
 
 
-def is_script(code: str) -> bool:
-    return ("[" in code or "{" in code or "<<" in code) and bool(_SIGN.search(code))
-
-
-def has_formulas(code: str) -> bool:
-    return any(head in code for head in ("FAD[", "GLI[", "Denominator[", "\\[", "«"))
+def is_script(text: str) -> bool:
+    return ("[" in text or "<<" in text or "Propagators" in text) and bool(_SIGN.search(text))
 
 
 class Script(PlainList):
-    """`lists` are the lists that have been given a name, as far as a family needs them."""
+    """`lists` are the values of names, with the findings that they hold, in case a family is defined by them."""
 
-    def read(self) -> list[Finding]:
-        self.file = self.file.rewritten(_OTHER_SPELLING, lambda match: "\n" if "Line" in match[0] else "->")
-        if match := _LEFT_OUT.search(self.file.text):
-            raise self.file.error("Mathematica has left something out here; give the whole of it", match.span())
-        self.lists: dict[str, list[Piece]] = {}
-        self.wanted: set[str] | None = None
-        found = super().read()
+    def __init__(self, code: Code, options: ReadOptions, single: bool = False) -> None:
+        super().__init__(code, options, single)
+        self.lists: dict[str, tuple[Piece, range]] = {}
+        self.used: set[int] = set()
+        self.of_fire: dict[str, list[Piece]] = {}
+
+    def read_all(self) -> list[Finding]:
+        if match := _LEFT_OUT.search(self.code.source.text):
+            raise self.code.source.error("Mathematica has left something out here; give the whole of it", match.span())
+        found = [each for number, each in enumerate(self.read(self.code.lines)) if number not in self.used]
         problems = []
-        for match in _CONFIGURATION.finditer(self.file.text):
-            if not match[1]:
-                raise self.file.error("this gives a variable a value; put it into the family instead", match.span())
-            problems.append(match[1])
-        found[:0] = packages.of_fire(self.lists, problems)
-        return found
+        for comment in self.code.comments:  # The lines of FIRE's .config file
+            key, value, *_ = *comment.text.split(), "", ""
+            problems += [value] if key == "#problem" and value.isdecimal() else []
+            if key == "#variables" and "->" in comment.text:
+                cause = "this gives a variable a value; put it into the family instead"
+                raise self.code.file.error(cause, (comment.start, comment.end))
+        return [*packages.of_fire(self.of_fire, problems), *found]
 
-    def is_comment(self, match: re.Match[str], last: str) -> bool:
-        """Mathematica uses #, % and // for functions."""
-        line = match[0]
-        if line[0] == "/" and line.strip("/; ") and words(line).issubset(_SAME_VALUE):
-            return self.skip_comment(match)
-        is_first = line[0] == "/" and match.string[max(match.start() - 1, 0)] in "\n/"
-        return (is_first or not _FUNCTION.match(line)) and super().is_comment(match, last)
-
-    def continues(self, start: int, end: int, following: re.Match[str], in_brackets: bool, is_closed: bool) -> bool:
+    def continues(self, tokens: list[Token], line: Line, is_indented: bool, is_term: bool) -> bool:
         """A blank multiplies, and a long product is broken at one."""
-        text, after = self.text, following.start(2)
-        match = _STATEMENT.match(text, after)
-        may_continue = is_closed or self.open_lists or self.is_indented(start, following)
-        if may_continue and not in_brackets and following[2].isalpha() and (not match or match["head"] in _PRODUCTS):
-            lines = (text[max(start, end - 2000) : end], text[after : self.end_of_line(after)])
-            is_partial = not all(INTEGRAL.search(line.replace("SPD[", "(").replace("Pair[", "(")) for line in lines)
-            if "=" not in lines[1] and (is_partial or (is_closed and "FAD[" in lines[1])):
+        head = _head(line.tokens[0].text)
+        is_factor = head.isalpha() and head not in (*_SET_UP, *_FAMILIES) and line.tokens[0].kind == "run"
+        if is_factor and not any(token.kind == "equals" for token in line.tokens):
+            if is_naming(tokens) and "FAD" in head and line.tokens[-1].text == ";":
                 return True
-        return super().continues(start, end, following, in_brackets, is_closed)
+            if (is_indented or self.depth) and (head in _PRODUCTS or _head(tokens[-1].text) in _PRODUCTS):
+                return True
+        return super().continues(tokens, line, is_indented, is_term)
 
-    def statement(self, start: int) -> int | None:
-        text = self.text
-        if text[start] == '"' and self.open_lists and self.open_lists[-1][0] == "]" and self.has_words(start):
-            return self.skip(start, self.extent(text.index('"', start + 1) + 1)[1], "a message or a file's name")
-        if not (match := _STATEMENT.match(text, start)):
-            return super().statement(start)
-        if match["prompt"] or match["load"]:
-            return self.skip(*match.span(), "a prompt" if match["prompt"] else "set-up")
-        if match["head"] in _PRODUCTS:
-            return self.kinematics(start)
-        return self.call(match) if match["head"] else self.assignment(match)
+    def statement(self, statement: Statement) -> None:
+        tokens, first = statement.tokens, len(self.found)
+        equals = next((number for number, token in enumerate(tokens[:-1]) if token.kind == "equals"), 0)
+        if not equals:
+            super().statement(statement)
+            return
+        left, value, whole = (self.code.piece(part) for part in (tokens[:equals], tokens[equals + 1 :], tokens))
+        name = _head(left.text)
+        if name in _PRODUCTS and "[" in left.text:
+            self.kinematics(name, left, value)
+        elif name in packages.FIRE_LISTS and "[" not in left.text:
+            self.of_fire.setdefault(name, []).append(self.resolved(value))
+        elif name in ("CutDs", "PowerShifts", "startinglist") or name[:1] == "$" or _is_path(value.text):
+            packages.check_options(name, [whole])
+            self.skip(tokens, "set-up")
+        elif name in (*_SET_UP, *packages.FIRE_LISTS):
+            raise whole.error("this may change the family, and Bubbles does not run Mathematica")
+        else:
+            super().statement(statement)
+            self.lists[left.text] = value, range(first, len(self.found))
 
-    def has_words(self, quote: int) -> bool:
-        end = self.text.find('"', quote + 1, quote + 1000)
-        return end > 0 and not INTEGRAL.search(self.text[quote:end].replace("[]", ""))
+    def resolved(self, value: Piece) -> Piece:
+        value, findings = self.lists.get(value.text, (value, range(0)))
+        self.used.update(findings)
+        return value
 
-    def call(self, match: re.Match[str]) -> int | None:
-        head, start = match["head"], match.start()
-        if head in _SAME_VALUE:
-            self.open_lists.append(("]", len(self.found)))
-            return match.end()
-        if match[0].endswith("/@"):
-            return self.skip(start, self.extent(start)[1], "set-up") if head in _SET_UP else None
-        arguments, end = self.source.bracketed(match.end() - 1)
-        call = self.source.part(start, end)
-        following = self.text[end : end + 200].partition("\n")[0].lstrip()[:1].strip(",;]}")
-        if following == "&" and head in _SET_UP:
-            end = self.extent(end)[1]
-        elif following:
-            raise call.error(f"'{following}' follows this call, and Bubbles does not run Mathematica")
-        if head == "Rule" and len(arguments) == 2:
-            self.add(arguments[0])
-            return self.skip(arguments[1].start, end, "the right side of a rule")
-        if head in (*_BASES, "FCTopology"):
-            self.found.append(self.family(head, call, [self.lists.get(each.text, [each])[-1] for each in arguments]))
-            return end
-        if head == "SetDim":
-            self.dimension(call, arguments)
-            return end
-        if head == "FCClearScalarProducts":
-            self.set(declared=Declared())
-        elif head in ("AppendTo", "PrependTo", "Rule") and "[$" not in call.text:
-            return None
-        packages.check_options(head, arguments)
-        return self.skip(start, end, "set-up")
+    def value(self, tokens: list[Token], name: str | None) -> None:
+        piece, head = self.code.piece(tokens), _head(tokens[0].text)
+        before = piece.text.partition("[")[0]
+        if self.depth and tokens[0].kind == "string" and not INTEGRAL.search(tokens[0].text.replace("[]", "")):
+            self.skip(tokens, "a message or a file's name")
+        elif (head in _SET_UP and "/@" in before) or piece.text.startswith(("AppendTo[$", "PrependTo[$")):
+            self.skip(tokens, "set-up")
+        elif head in (*_SET_UP, *_FAMILIES, "SetDim", "Rule") and before != piece.text:
+            self.call(head, piece, name)
+        else:
+            super().value(tokens, name)
+
+    def call(self, head: str, piece: Piece, name: str | None) -> None:
+        arguments, end = piece.bracketed(piece.text.index("["))
+        if (rest := piece.part(end)).text and not (head in _SET_UP and rest.text[0] == "&"):
+            raise rest.error(f"this would act on {head}[...], and Bubbles does not run Mathematica")
+        if head in _FAMILIES:
+            self.found.append(self.family(head, piece, [*arguments[:1], *map(self.resolved, arguments[1:])]))
+        elif head == "SetDim":
+            self.settings = {**self.settings, **_dimension(piece, arguments)}
+        elif head == "Rule":
+            self.found.append(Entry(arguments[0] if len(arguments) == 2 else piece, name, self.settings))
+            self.found += [Skip(right, "the right side of a rule") for right in arguments[1:]]
+        else:
+            packages.check_options(head, arguments)
+            self.settings = {**self.settings, "declared": Declared()} if head.startswith("FCClear") else self.settings
+            self.found.append(Skip(piece, "set-up"))
 
     def family(self, head: str, call: Piece, arguments: list[Piece]) -> Defined:
         if len(arguments) < 3:
@@ -150,51 +141,30 @@ class Script(PlainList):
         except InputError as error:
             return Defined(name, arguments[0], error)
 
-    def dimension(self, call: Piece, arguments: list[Piece]) -> None:
-        value = "".join(arguments[0].text.split()).replace("\\[", "").rstrip("]") if len(arguments) == 1 else ""
-        if value.isidentifier():
-            self.set(dimension=value)
-        elif (match := _EPSILON.fullmatch(value)) and match[2] in EPSILON_NAMES | {"CurlyEpsilon"}:
-            self.set(epsilon_about=int(match[1]))
-        else:
-            raise call.error("the dimension must be a name, or like 4-2*ep; an answer holds in any dimension")
+    def kinematics(self, head: str, product: Piece, value: Piece) -> None:
+        """SPD[p,q] = 0. A later value takes the place of an earlier one."""
+        momenta = sorted(each.text for each in product.bracketed(product.text.index("["))[0])
+        key = f"{head}[{','.join(momenta * 2 if len(momenta) == 1 else momenta)}]"
+        rules = [rule for rule in self.settings.get("declared", Declared()).kinematics if rule[0] != key]
+        if len(rules) >= _MOST_PRODUCTS:
+            raise product.error(f"more than the limit of {_MOST_PRODUCTS} scalar products are given values")
+        self.settings = {**self.settings, "declared": Declared(kinematics=(*rules, (key, value.text)))}
 
-    def kinematics(self, start: int) -> int | None:
-        """SPD[p,q] = 0, and not an integrand that begins with SPD."""
-        end = self.text.find("]", start, start + 200) + 1
-        if not end or not self.text[end : end + 20].lstrip(" :").startswith("="):
-            return None
-        momenta = [each.text for each in self.source.bracketed(self.text.index("[", start))[0]] or [""]
-        first = self.text.index("=", end) + 1
-        end = self.extent(first)[1]
-        product = f"SPD[{','.join(sorted([momenta[0], momenta[-1]]))}]"
-        rules = dict(self.settings.get("declared", Declared()).kinematics) | {product: self.text[first:end].strip()}
-        if len(rules) > _MOST_PRODUCTS:
-            raise self.source.part(start, end).error(f"more than the limit of {_MOST_PRODUCTS} scalar products are set")
-        self.set(declared=Declared(kinematics=tuple(rules.items())))
-        return end
 
-    def assignment(self, match: re.Match[str]) -> int | None:
-        name, start = match["variable"], match.end()
-        if name in ("CutDs", "PowerShifts"):
-            end = self.extent(start)[1]
-            packages.check_options(name, [self.source.part(match.start(), end)])
-            return self.skip(match.start(), end, "set-up")
-        if name in packages.FIRE_LISTS or name in self.names_of_lists():
-            end = self.extent(start, True)[1]
-            value = self.source.part(start, end)
-            self.lists.setdefault(name, []).append(self.lists.get(value.text, [value])[-1])
-            return end
-        is_path = self.text.startswith(('"', "Directory[", "Environment[", "FileNameJoin[", "NotebookDir"), start)
-        if name[0] == "$" or name == "startinglist" or (is_path and (self.text[start] != '"' or self.has_words(start))):
-            return self.skip(match.start(), self.extent(start)[1], "set-up")
-        return None
+def _head(text: str) -> str:
+    """The name with which it begins, without its context."""
+    return text.partition("[")[0].partition("/@")[0].rpartition("`")[2].strip()
 
-    def names_of_lists(self) -> set[str]:
-        """Those by which a family is given its lines or momenta."""
-        if self.wanted is None:
-            self.wanted, end = set(), 0
-            while match := _BASIS.search(self.text, end):
-                arguments, end = self.source.bracketed(match.end() - 1)
-                self.wanted |= {each.text for each in arguments[1:5] if each.text.isidentifier()}
-        return self.wanted
+
+def _is_path(value: str) -> bool:
+    return value.startswith(_PATHS) or (value[:1] == '"' and not INTEGRAL.search(value))
+
+
+def _dimension(call: Piece, arguments: list[Piece]) -> dict[str, str | int]:
+    value = "".join(arguments[0].text.split()).replace("\\[", "").rstrip("]") if len(arguments) == 1 else ""
+    about, _, epsilon = value.partition("-2")
+    if value.isidentifier():
+        return {"dimension": value}
+    if about.isdecimal() and len(about) < 4 and epsilon.removeprefix("*") in EPSILON_NAMES | {"CurlyEpsilon"}:
+        return {"epsilon_about": int(about)}
+    raise call.error("the dimension must be a name, or like 4-2*ep; an answer holds in any dimension")

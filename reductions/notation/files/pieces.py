@@ -97,11 +97,6 @@ def blank(text: str) -> str:
     return "\n".join([" " * len(line) for line in text.split("\n")])
 
 
-def line_before(text: str, place: int) -> str:
-    """The end of what stands before the place in its line, without blanks around it."""
-    return text[max(place - 200, 0) : max(place, 0)].rpartition("\n")[2].strip()
-
-
 def words(text: str) -> set[str]:
     return set(_WORD.findall(text))
 

@@ -5,7 +5,7 @@ import re
 from reductions.notation.files.pieces import unclosed, words
 
 INTEGRAL = re.compile(
-    r"/ *\(.*[+^².-]|\b1/[^\W\d]|\w\[|\w\([^()]*[\d,(]|[\[{(] *-?\d+ *,|\b(?:PR\d+d?|s[1-6]m)\b|[/*]d\d|\bd\d+ *[\^/*]"
+    r"/ *\(.*[+^².-]|\b1/[^\W\d]|\w\[|\w\([^():]*[\d,(]|[\[{(] *-?\d+ *,|\b(?:PR\d+d?|s[1-6]m)\b|[/*]d\d|\bd\d+ *[\^/*]"
 )
 """A sign of an integral, or of a part of one, in any notation."""
 
