@@ -81,18 +81,19 @@ def _role(name: str | None, cells: list[str], families: set[str]) -> str:
     """What most cells of the column are decides, unless its name does."""
     is_numbered = name is not None and len(name) > 1 and rank_of(name) is not None
     named = None if is_numbered else NAMED.get((name or "").partition(" ")[0])
-    has_numbers = any(map(NUMBER.fullmatch, cells))
+    counts = Counter(cells)
+    has_numbers = any(map(NUMBER.fullmatch, counts))
     if not cells or named:
         return "index" if is_numbered else named if named and cells else "note"
-    if 2 * sum(map(is_formula, cells)) >= len(cells):
+    if 2 * sum(count for cell, count in counts.items() if is_formula(cell)) >= len(cells):
         return "integrand"
     if name == "":
-        return "unclear" if has_numbers and len({*cells}) < len(cells) else "note"
+        return "unclear" if has_numbers and len(counts) < len(cells) else "note"
     if has_numbers or is_numbered:
         return "index"
-    if families & {*cells}:
+    if families & counts.keys():
         return "family"
-    return "note" if all(is_prose(cell) or (name and cell.isalpha()) for cell in cells) else "unclear"
+    return "note" if all(is_prose(cell) or (name and cell.isalpha()) for cell in counts) else "unclear"
 
 
 def _in_order(place: Piece, ranks: dict[int, tuple[str, int] | None]) -> list[int]:

@@ -95,7 +95,9 @@ class Declarations:
             if prefixes := [word[:length] for length in range(len(word[:100]) + 1) if word[:length] in self.prefixes]:
                 self.roles[word] = self.prefixes[prefixes[-1]]
         names = [frozenset(name for name, own in self.roles.items() if own == role) for role in DECLARING]
-        settings = {"declared": Declared(names[0], names[1], names[2], names[3])} if self.roles else {}
+        settings: dict[str, object] = (
+            {"declared": Declared(names[0], names[1], names[2], names[3])} if self.roles else {}
+        )
         settings |= {"dimension": self.dimension} if self.dimension else {}
         return [
             Entry(self.respelled(each.piece), each.name, {**settings, **each.settings})

@@ -24,6 +24,7 @@ def _brackets(depth: int) -> str:
     return rf'(?:\((?!\*)|[\[{{])(?:[^()\[\]{{}}\n"#%]++{inner})*+[)\]}}]'
 
 
+_RUN = rf'(?:[^()\[\]{{}},;=\n"#%/\\:→-]++|{_brackets(5)}|/(?!/)|-(?!>)|:(?![=>])|\\(?! *\n|\[Rule))++'
 _COMMON = {
     "break": r"\n\s*",
     "space": r"[^\S\n]+|\\ *\n",
@@ -36,10 +37,11 @@ _COMMON = {
     "separator": r"[,;]",
     "equals": r":?=(?!=)",
     "arrow": r"[-:]>|→|\\\[Rule(?:Delayed)?\]",
-    "row": r"-?\d++(?:(?:[ \t]*+[,;][ \t]*+|[ \t]++)-?\d++)++(?=[ \t,;]*+(?:$|#|//|\(\*))",
+    "row": r"-?\d++(?:(?:[ \t]*+[,;][ \t]*+|[ \t]++)-?\d++){1,60}(?=[ \t,;]*+(?:$|#|//|\(\*))",
     "indices": rf"{_OPENING}(?:{_INTEGERS}|\d++\s*,\s*{_OPENING}{_INTEGERS}\s*[}}\]])",
     "list": r'\{|List\[|\[(?=\s*["\[])',
-    "run": rf'(?:[^()\[\]{{}},;=\n"#%/\\:→-]++|{_brackets(5)}|/(?!/)|-(?!>)|:(?![=>])|\\(?! *\n|\[Rule))++',
+    # The terms of a long sum, as FORM indents them, make one run.
+    "run": rf'[-+] {_RUN}(?:\n {{6,}}[-+] (?![\["]){_RUN})*+|{_RUN}',
     "open": r"[(\[]",
     "close": r"[)\]}]",
     "other": r"==|.",
@@ -107,6 +109,10 @@ class Code:
         tokens, last_closing = [Token("break", f"\n\n{text[:position]}", 0, position)], text.rfind("*)")
         while match := pattern.match(text, position):
             kind, end = match.lastgroup or "", match.end()
+            if kind == "run" or (kind == "break" and tokens[-1].kind != "break"):  # Nearly all are.
+                tokens.append(Token(kind, match[0], position, end))
+                position = end
+                continue
             if kind == "block":
                 end = _end_of_comment(text, end) if position < last_closing else 0
                 kind, end, last_closing = ("comment", end, last_closing) if end else ("open", position + 1, 0)
@@ -123,7 +129,7 @@ class Code:
             if kind == "comment" or kind in _REMARKS:
                 self.comments.append(token)
                 self.remarks += [Skip(self.file.part(token.start, end), _REMARKS[kind])] if kind in _REMARKS else []
-            elif kind == "break" and tokens[-1].kind == "break":
+            elif kind == "break":
                 tokens[-1] = token._replace(text="\n" * (tokens[-1].text.count("\n") > 1) + token.text)
             elif kind != "space":
                 tokens.append(token)

@@ -72,11 +72,16 @@ class PlainList:
             if tokens and first and not self.continues(tokens, line, line.indent > first.indent, is_term):
                 yield Statement(tokens, "")
                 tokens = []
-            if not tokens and not self.depth and self.is_title(line, lines[number + 1 : number + 2], has_begun):
+            may_be_title = not has_begun or line.follows_blank or line.tokens[-1].text.rstrip().endswith(":")
+            if (
+                may_be_title
+                and not (tokens or self.depth)
+                and self.is_title(line, lines[number + 1 : number + 2], has_begun)
+            ):
                 self.skip(line.tokens, "a title")
                 continue
-            for token, following in zip(line.tokens, [*line.tokens[1:], None], strict=True):
-                if token.kind != "separator" or (not self.depth and _is_decimal_comma(tokens, token, following)):
+            for place, token in enumerate(line.tokens):
+                if token.kind != "separator" or (not self.depth and _is_decimal_comma(line.tokens, place)):
                     first, has_begun = first if tokens else line, True
                     tokens.append(token)
                 elif tokens:
@@ -88,8 +93,6 @@ class PlainList:
     def is_title(self, line: Line, below: list[Line], has_begun: bool) -> bool:
         """Words above the first entry, or a heading further down."""
         if below[0].tokens[0].text[0] in "*/^" if below else has_begun or self.single:
-            return False
-        if has_begun and not line.follows_blank and not line.tokens[-1].text.rstrip().endswith(":"):
             return False
         text = self.code.piece(line.tokens).text.rstrip(",; \t")
         return (not has_begun or " " in text or text.endswith(":")) and not is_naming(line.tokens) and is_prose(text)
@@ -196,9 +199,12 @@ def _is_item(tokens: Sequence[Token]) -> bool:
     return rest.lstrip()[0] == "[" and not rest.strip("[]+-0123456789, ")
 
 
-def _is_decimal_comma(before: list[Token], comma: Token, after: Token | None) -> bool:
+def _is_decimal_comma(tokens: list[Token], place: int) -> bool:
     """0,5 is; the comma of k^2,1/k^2 is not."""
-    if not (before and after and comma.text == "," and after.start == comma.end and after.text[0].isdigit()):
+    if not 0 < place < len(tokens) - 1:
         return False
-    stem = before[-1].text.rstrip("0123456789")
-    return stem != before[-1].text and not stem.endswith(("^", "^-", "**", "_")) and not stem[-1:].isalpha()
+    before, comma, after = tokens[place - 1 : place + 2]
+    if comma.text != "," or after.start != comma.end or not after.text[0].isdigit():
+        return False
+    stem = before.text.rstrip("0123456789")
+    return stem != before.text and not stem.endswith(("^", "^-", "**", "_")) and not stem[-1:].isalpha()

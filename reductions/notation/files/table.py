@@ -68,6 +68,8 @@ class _Row(NamedTuple):
 
     def integer(self, column: int) -> str:
         cell = self.cells[column]
+        if (digits := cell.removesuffix(".0")).isascii() and digits.removeprefix("-").isdecimal():
+            return digits
         if not NUMBER.fullmatch(cell) or (value := Decimal(cell.replace(",", "."))) != int(value):
             raise self.cell(column).error(
                 f"an index must be an integer, not {cell[:40]!r}" if cell else "an index is missing"
