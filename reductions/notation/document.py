@@ -67,6 +67,7 @@ class _Document:
             self.found = [error]
         entries = [each for each in self.found if isinstance(each, Entry)]
         self.unread = {_stem(entry.name) for entry in entries if entry.name and entry.piece.text == "0"}
+        self.unread |= {_stem(each.name) for each in self.found if isinstance(each, Skip) and each.name}
         self.names = set(self.unread)
         self.stretch = (0, 0)
         if options.one_sum:
@@ -82,7 +83,7 @@ class _Document:
             cause = "this entry has other loops, momenta or kinematics than the last, so they cannot be added"
             faults += [entry.piece.error(cause) for entry in entries if entry.settings != entries[-1].settings][:1]
             parts = [part for entry in entries for part in (Piece("\n+", entry.piece.place() - 2), entry.piece)]
-            self.names = {_stem(entry.name) for entry in entries if entry.name}
+            self.names |= {_stem(entry.name) for entry in entries if entry.name}
             entries = [Entry(Piece.joined(parts[1:]), None, entries[-1].settings)]
         if faults:
             faults = list({fault.span: fault for fault in faults + _slips(self.terms)}.values())

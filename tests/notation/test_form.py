@@ -14,7 +14,7 @@ DECLARATIONS = "Symbols xi,CA,nf,d,m,ep;\nVectors k1,k2;\nCFunctions den,rat;\n"
 
 
 def log_of(folder, statements, *flags):
-    program = f"{DECLARATIONS}Local F(xi) = {SUM};\nLocal [a[1]] = 0;\n#message hello\n.sort\n{statements}\n.end\n"
+    program = f"{DECLARATIONS}Local F(xi,m) = {SUM};\nLocal [a[1]] = 0;\n#message hello\n.sort\n{statements}\n.end\n"
     (folder / "sum.frm").write_text(program)
     command = [sys.executable, "-m", "form_bin", *flags, "sum.frm"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
@@ -34,7 +34,7 @@ def log_of(folder, statements, *flags):
 )
 def test_logs_of_real_form(tmp_path, statements, flags):
     total, zero = read_document(log_of(tmp_path, statements, *flags))
-    assert (total.name, total.integrand) == ("F(xi)", integrand(SUM))
+    assert (total.name, total.integrand) == ("F(xi,m)", integrand(SUM))
     assert (zero.name, zero.integrand.terms) == ("[a[1]]", {})
 
 
@@ -101,6 +101,7 @@ def test_matad_is_called_for_the_active_expressions():
         "#call shift4plus(2)",
         "#include more.h",
         "#if 0",
+        "Local H = s1m*replace_(M,0);",
         "#do i = 1,2",
     ],
 )

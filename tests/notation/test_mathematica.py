@@ -34,6 +34,7 @@ def test_a_product_is_neither_a_declaration_nor_two_entries():
         (f"#^2& /@ {{{TWO}}}\n{THREE}", "unexpected"),
         (f"{TWO}\n% * 2", "unexpected"),
         (f"{TWO};\nm = 0", "not substituted"),
+        (f'x = Get["x.m"];\nx {TWO}', "not substituted"),
         (FIRE + "m = 0;\nF[7,{2,1,1}]", "not substituted"),
         (FIRE + "#variables d->3\nF[7,{2,1,1}]", "a value"),
         (LITERED.replace("[d]", "[3]") + "j[vac2,2,1,1]", "any dimension"),

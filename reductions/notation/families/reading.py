@@ -59,9 +59,9 @@ def _leftovers(found: list[Finding], families: tuple[Family, ...], is_script: bo
     for each in found:
         if isinstance(each, InputError):
             raise each
-        if isinstance(each, Skip):
+        if isinstance(each, Skip) and each.name not in own - {None}:
             yield each
-        elif isinstance(each, Entry):
+        elif isinstance(each, Entry | Skip):
             text, name = each.piece.text, words(each.name or "")
             is_integral = "=" not in text and any(match[1] in heads for match in _INDICES.finditer(text))
             if own & name or not (is_integral or (is_script and (name or own.isdisjoint(words(text))))):

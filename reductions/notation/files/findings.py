@@ -22,10 +22,11 @@ class Entry(NamedTuple):
 
 
 class Skip(NamedTuple):
-    """Text that is known to change nothing."""
+    """Text that is known to change nothing, as long as the `name` that it defines is not used."""
 
     piece: Piece
     reason: str
+    name: str | None = None
 
 
 class Defined(NamedTuple):
@@ -48,7 +49,7 @@ def constrained(settings: Settings) -> set[str]:
 
 def reported(skips: list[Skip], lines: Lines) -> tuple[Skipped, ...]:
     report = []
-    for piece, reason in skips[: _MOST_REPORTED + 1]:
+    for piece, reason, _ in skips[: _MOST_REPORTED + 1]:
         text = " ".join(piece.text[: 10 * _LONGEST_REPORTED].split())
         text = text if len(text) <= _LONGEST_REPORTED else f"{text[: _LONGEST_REPORTED - 3]}..."
         report.append(Skipped(lines.number(piece.place()), text, reason))

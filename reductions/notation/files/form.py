@@ -163,6 +163,8 @@ class FormProgram:
         if stars := [token for token in tokens if token.kind == "star" and not self.list.single]:
             raise self.code.piece(stars[:1]).error(COMMENT_OR_FACTOR)
         piece = self.substituted(self.code.piece(tokens))
+        if "replace_(" in piece.text:
+            raise _changes(piece.part(piece.text.index("replace_(")))
         if name in self.active and self.options.one_sum:
             raise piece.error(f"{name} is defined again, so the sum would count it twice")
         self.expressions[name] = len(self.found)

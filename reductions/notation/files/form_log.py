@@ -15,7 +15,7 @@ from reductions.notation.syntax.patterns import with_possessive_groups
 _BANNER = r"[ \t]*+(?:T|Par)?FORM (?:\d+\.\d.*(?:\d{4}|bits)|by J\.|version \d).*"
 _STATISTICS = r"W?Time = +[\d.]+ sec .*(?:\n.*(?:Terms \w+|Bytes used).*= *\d+.*)*+| +[\d.]+s +\d+>.*"
 _LAST_LINE = r" *+[\d.]+ sec (?:\+ [\d.]+ sec:|out of)(?:[ \d.]|sec|out|of|\n(?= *[\d.so]))*+"
-_FAILURE = r"Program terminating.*|\S+ Line \d+ [-=]{2}> (?!Warning).*"
+_FAILURE = r"(?:Program terminating|Segmentation fault|Killed$).*|\S+ Line \d+ [-=]{2}> (?!Warning).*"
 _SIGN = with_possessive_groups(
     rf"^(?:{_BANNER}|{_STATISTICS}|{_LAST_LINE}|{_FAILURE}|~~~\w* .*|~~~.*\n+   {NAME} ?=.*)$", re.MULTILINE
 )
@@ -23,7 +23,8 @@ _TOKEN = with_possessive_groups(
     rf"^(?:(?P<banner>{_BANNER})|(?P<statistics>{_STATISTICS}| +(?:Thread|Master|Process) .*)|(?P<end>{_LAST_LINE})"
     rf"|(?P<failure>{_FAILURE})|(?P<message>~~~.*|\S+ Line \d+ --> .*)"
     rf"|(?P<code>(?<=\n\n) {{6}}{NAME} ?=.*| {{3,4}}Z\d+_ ?=.*| {{5}}& .*)"
-    rf"| {{0,3}}(?P<name>{NAME}) ?=(?P<value>[^;=]*+);[ \t]*$|   (?P<unfinished>{NAME}) ?="
+    rf"| {{0,3}}(?P<name>[\w\[][^\s=;]*+)\s*=(?P<value>[^;=]*+);[ \t]*$"
+    rf"|(?P<unfinished>   [\w\[][^\s=;]*+ ?=|(?<=\n\n)    {NAME} ?=)"
     r"|(?P<listing>    .*(?:\n    .*)*+)|(?P<other>.+))",
     re.MULTILINE,
 )
@@ -31,7 +32,7 @@ _REASONS = {"banner": "FORM's banner", "statistics": "statistics", "end": "stati
 _REFUSALS = {
     "failure": "this run of FORM failed, so what it printed may be incomplete",
     "code": OTHER_FORMAT,
-    "unfinished": "this expression does not end with ';' and a new line; is it cut off?",
+    "unfinished": "this expression is not laid out as FORM prints it, up to its ';'; is it cut off?",
 }
 _WRAPPING = re.compile(r"\\\n *|\n(?<=[\w.\]]\n) *(?=[\w.(\[])")
 _LISTING_WIDTH = 84

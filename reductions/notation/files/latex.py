@@ -18,6 +18,7 @@ _GREEK = (
     "alpha|beta|gamma|delta|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega|(?:var)?epsilon"
 )
 _LETTER = rf"\\(?:{_GREEK}|ell|Gamma|Delta|Lambda|Pi|Sigma|Omega|ln|log)(?![a-zA-Z])"
+_WORD = r"(?:eps?|msq|n[fhl]|Nc)(?![a-zA-Z])"
 _INDEX = r"\\(?:mu|nu|rho|sigma|alpha|beta)(?![a-zA-Z]) *"
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _GAP = r"(?:\s|\\[,;:! ])*+"
@@ -25,17 +26,18 @@ _UPRIGHT = r"\\(?:mathrm|text|textrm|rm|mathit|operatorname) *"
 _TOKENS = {
     "edge": r"\$\$?|\\[\[\]()]|\\(?:begin|end)\{(?:equation|align|eqnarray|gather|multline|displaymath)\*?\}",
     "gap": r"\\\\(?:\[\w*\])?|\n|\\q?quad\b",
-    "layout": rf"[^\S\n]+|%.*|^#.*|[&~]|\\[,;:! ]|\\(?:left|right)\.|\\(?:label|tag|hspace|begin|end)\*?{_GROUP}"
+    "layout": rf"[^\S\n]+|%.*|^#.*|[&~]|\\[,;:! ]|\\(?:left|right)\."
+    rf"|\\(?:label|tag|hspace|begin|end|documentclass|usepackage)\*?{_GROUP}"
     r"|\\(?:left|right|[bB]igg?[lr]?|nonumber|notag|displaystyle|hfill)(?![a-zA-Z])",
     "integral": rf"\\i+nt(?![a-zA-Z])(?:\\limits)?(?:_(?P<over>{_GROUP}|\\ell\b|\w))?",
-    "measure": rf"(?:{_UPRIGHT}\{{d\}}|\{{\\rm d\}}|\\dd?\b|d)\^(?P<dimension>[dDn34]|\{{[^{{}}]*\}}){_GAP}"
+    "measure": rf"(?:{_UPRIGHT}(?:\{{d\}}|d)|\{{\\rm d\}}|\\dd?\b|d)\^(?P<dimension>[dDn34]|\{{[^{{}}]*\}}){_GAP}"
     r"(?P<momentum>(?:[a-zA-Z]|\\ell\b)(?:_(?:\d|\{\d+\}))?)(?![\^_])",
     "norm": rf"(?:i{_GAP})?(?:(?:\\left)?\({_GAP}[24i]{_GAP}\\pi{_GAP}(?:\\right)?\)|\\pi)"
     r"\^(?:[dDn]|\{\d?[dDn](?:/2)?\})|\\mu\^\{\d?\\(?:var)?epsilon\}|e\^\{[^{}]*\\gamma[^{}]*\}",
     "pole": rf"i{_GAP}(?:0(?:\^\+|\^\{{\+\}})?|\\(?:(?:var)?epsilon|eta|delta)\b)(?={_GAP}(?:[)\]}}]|\\[rbB}}]))",
     "metric": rf"(?:g|\\eta|\\delta)[_^]\{{(?:{_INDEX}){{2}}\}}",
-    "name": rf"(?P<stem>{_UPRIGHT}\{{ *\w+ *\}}|{_LETTER}|[kpqlmMdD](?=[kpqlmMdD]{{0,5}}(?![a-zA-Z]))|[a-zA-Z]+)"
-    rf"(?P<power>\^\d(?=_))?(?:_(?P<subscript>{_GROUP}|{_LETTER}|\w+))?(?:\^(?P<index>{_INDEX}|\{{{_INDEX}\}}))?",
+    "name": rf"(?P<stem>{_UPRIGHT}\{{ *\w+ *\}}|{_LETTER}|{_WORD}|[a-zA-Z](?=[kpqlmMdD]{{0,5}}(?![a-zA-Z]))|[a-zA-Z]+)"
+    rf"(?P<power>\^\d(?=_))?(?:_(?P<subscript>{_GROUP}|{_LETTER}|\d+|[a-zA-Z]+))?(?:\^(?P<index>{_INDEX}|\{{{_INDEX}\}}))?",
     "number": r"(?<=frac)\d|(?<=frac\d)\d|\d+",
     "other": r"\\[a-zA-Z]+|\\.|.",
 }
@@ -44,7 +46,7 @@ _SIGNS = ("frac", "\\int", "\\cdot", "\\left", "\\over", "\\begin", "\\epsilon",
 _OPERATORS = {"+": "+", "-": "-", "/": "/", "*": "*", "\\times": "*", "\\cdot": "*", "\\over": "/"}
 _BRACKETS = {**CLOSING, "\\{": "\\}"}
 _MEASURES = ("integral", "measure", "norm")
-_FACTORS = ("m", "M", "d", "D", "ep", "xi", "I", "g", "e", "pi", "μ")
+_FACTORS = ("m", "M", "d", "D", "ep", "xi", "I", "g", "e", "pi", "μ", "N", "alpha", "lambda")
 """Before a bracket these multiply, as do momenta and names like C_F. Other names are functions."""
 
 _Token = re.Match[str]
@@ -97,30 +99,28 @@ def _formulas(file: Piece, skips: list[Finding], single: bool) -> Iterator[list[
 
 
 class _Atom(NamedTuple):
-    """Without parts it is a factor of the measure."""
+    """`measure` has the momenta over which it integrates, and the factors of that measure, which have no parts."""
 
     parts: list[Piece]
     is_momentum: bool = False
+    measure: frozenset[str] = frozenset()
 
 
 class _Formula:
-    """`tokens` are those still to be read, last first. Each of `measures` has the momenta and factors of a term's."""
+    """`tokens` are those still to be read, last first."""
 
     def __init__(self, file: Piece, tokens: list[_Token]) -> None:
         self.file, self.tokens, self.last = file, tokens[::-1], tokens[0]
         self.skips: list[Skip] = []
-        self.measures: list[set[str]] = [set()]
+        self.momenta: set[str] = set()
         self.settings: dict[str, Any] = {}
 
     def read(self) -> list[Finding]:
         name = self.name()
         self.check_factors_of_measures()
         parts = self.sum("").parts or [self.said("1")]
-        measures = {frozenset(measure) for measure in self.measures if measure}
-        if len(measures) > 1:
-            raise self.error("the terms have different measures; give them one by one")
-        if momenta := sorted(word for measure in measures for word in measure if word.isalnum()):
-            self.settings["momenta"] = tuple(momenta)
+        if self.momenta:
+            self.settings["momenta"] = tuple(sorted(self.momenta))
         return [*self.skips, Entry(Piece.joined(parts), name, self.settings)]
 
     def name(self) -> str | None:
@@ -160,31 +160,36 @@ class _Formula:
 
     def sum(self, closing: str) -> _Atom:
         """Up to and with the closing bracket. It is a momentum if it adds multiples of momenta."""
-        parts, opening, is_momentum = list[Piece](), self.last, True
+        parts, opening, is_momentum, measure = list[Piece](), self.last, True, frozenset[str]()
         while self.peek() != closing:
             if not self.tokens:
                 raise self.file.error(f"this '{opening[0]}' is never closed", opening.span())
             if self.peek() == "\\over":
                 self.take()
-                above = [self.said("("), *(parts or [self.said("1")]), self.said(")/(")]
-                return _Atom([*above, *(self.sum(closing).parts or [self.said("1")]), self.said(")")])
+                bar, one, below = self.said(")/("), self.said("1"), self.sum(closing)
+                parts = [self.said("("), *(parts or [one]), bar, *(below.parts or [one]), self.said(")")]
+                return _Atom(parts, False, measure | below.measure)
             if self.peek() in ("+", "-") or (self.peek(), closing) == (",", ")"):
                 parts.append(self.said(self.take()[0]))
-            else:
-                term = self.term(closing)
-                parts += term.parts
-                is_momentum = is_momentum and term.is_momentum
+                continue
+            is_first, term = len(parts) < 2, self.term(closing)
+            is_under_it = not term.measure and any(part.text in self.momenta for part in term.parts)
+            if not is_first and term.measure != measure and not is_under_it:
+                raise self.error("the terms have different measures; use brackets, or give them one by one")
+            parts += term.parts
+            is_momentum, measure = is_momentum and term.is_momentum, measure or term.measure
         if closing:
             self.take()
-        return _Atom(parts, is_momentum and bool(parts))
+        return _Atom(parts, is_momentum and bool(parts), measure)
 
     def term(self, closing: str) -> _Atom:
-        parts, factors, previous = list[Piece](), list[bool](), ""
-        if closing != "}":
-            self.measures.append(set())
+        parts, factors, previous, measure = list[Piece](), list[bool](), "", frozenset[str]()
         while self.peek() not in (closing, "", "+", "-", "\\over") and not (parts and self.peek() == ","):
             operator = self.take()[0] if self.peek() in _OPERATORS else ""
             mark, atom = self.last, self.power()
+            if repeated := measure & atom.measure & self.momenta:
+                raise self.error(f"this integrates over {min(repeated)} again; give each integral its own momentum")
+            measure |= atom.measure
             if not atom.parts:
                 continue
             if previous == "/" and not operator:
@@ -196,15 +201,17 @@ class _Formula:
             parts += atom.parts
             previous = operator
             factors += [] if atom.parts[0].text.isdecimal() else [atom.is_momentum and not is_dot]
-        return _Atom(parts, factors == [True])
+        return _Atom(parts, factors == [True], measure)
 
     def power(self) -> _Atom:
         atom = self.atom()
         if self.peek() != "^":
             return atom
         caret = self.said(self.take()[0])
-        if not atom.parts or (self.peek().isdecimal() and len(self.peek()) > 1):
-            raise self.error("it is not clear what this power applies to, or where it ends; use braces")
+        if atom.measure or not atom.parts:
+            raise self.error("a power of an integral is not read; write each factor with its own momentum")
+        if self.peek().isdecimal() and len(self.peek()) > 1:
+            raise self.error("it is not clear where this power ends; use braces")
         return _Atom([*atom.parts, caret, *self.atom().parts])
 
     def atom(self) -> _Atom:
@@ -216,26 +223,28 @@ class _Formula:
             return self.symbol(token)
         if kind == "metric":
             return _Atom([self.said(f"d_({','.join(map(_letters, text.split(chr(92))[-2:]))})")])
-        if kind in ("number", "pole"):
+        if kind == "number" or (kind == "pole" and (previous in "+-" or "epsilon" in text)):
             return _Atom([self.said(text if kind == "number" else "i0" if previous in "+-" else "I*ep")])
         opening = self.said("(")
         if text in _BRACKETS:
-            parts, is_momentum = self.sum(_BRACKETS[text])
-            is_bare = not parts or (len(parts) == 1 and text == "{")
-            return _Atom(parts if is_bare else [opening, *parts, self.said(")")], is_momentum)
+            inner = self.sum(_BRACKETS[text])
+            is_bare = not inner.parts or (len(inner.parts) == 1 and text == "{")
+            return inner if is_bare else inner._replace(parts=[opening, *inner.parts, self.said(")")])
         if text not in ("\\frac", "\\dfrac", "\\tfrac"):
             raise self.error(f"Bubbles does not know {text}" if text[0] == "\\" else f"unexpected {text!r}")
-        one, bar, above, below = self.said("1"), self.said("/"), self.atom().parts, self.atom().parts
-        parts = [*(above or [one]), bar, *below] if below else above
-        return _Atom(
-            [opening, *parts, self.said(")")]
-            if (parts and "^" in (previous, self.peek())) or previous == "/"
-            else parts
-        )
+        one, bar, above, below = self.said("1"), self.said("/"), self.atom(), self.atom()
+        if [part.text for part in above.parts + below.parts[:3]] == ["d", "(", "d", "*"]:
+            raise self.file.error("this is a derivative; write its result", token.span())
+        parts = [*(above.parts or [one]), bar, *below.parts] if below.parts else above.parts
+        if parts and (previous in ("/", "^") or self.peek() == "^"):
+            parts = [opening, *parts, self.said(")")]
+        return _Atom(parts, False, above.measure | below.measure)
 
     def symbol(self, token: _Token) -> _Atom:
         stem, subscript, index = (token[part] or "" for part in ("stem", "subscript", "index"))
         name = stem = _SPELLINGS.get(_letters(stem), _letters(stem))
+        if stem.islower() and len(stem) > 2 and stem not in ("eps", "msq") and token["stem"] != f"\\{stem}":
+            raise self.error("words cannot stand in a formula")
         if MOMENTUM_LIKE.fullmatch(stem) and subscript.strip("{").startswith("\\") and not index:
             subscript, index = "", subscript
         if subscript:
@@ -244,8 +253,10 @@ class _Formula:
                 MOMENTUM_LIKE.fullmatch(stem) and not marks.isdecimal()
             ):
                 raise self.error("a subscript is one character or in braces, and that of a momentum is a number")
+            if MOMENTUM_LIKE.fullmatch(stem) and len(marks) > 1 and name + marks not in self.momenta:
+                raise self.error("this may be a sum of two momenta; write it out")
             name += marks if marks.isdecimal() else f"_{marks}"
-        is_momentum = bool(MOMENTUM_LIKE.fullmatch(name)) or name in self.measures[-1]
+        is_momentum = bool(MOMENTUM_LIKE.fullmatch(name)) or name in self.momenta
         if index and not is_momentum:
             raise self.error(f"{name} is no momentum, so it has no index")
         if index or token["power"]:
@@ -260,7 +271,7 @@ class _Formula:
         """The masters have the same measure, so only its momenta and its dimension matter."""
         names = (token["momentum"] or token["over"] or "").replace("\\ell", "l")
         letters = "".join(f" {mark}" if mark.isalpha() else mark for mark in _letters(names))
-        self.measures[-1] |= {"".join(token[0].split())} if token.lastgroup == "norm" else {*letters.split()}
+        self.momenta.update(letters.split())
         dimension = (token["dimension"] or "d").strip("{}").replace(" ", "").replace("\\var", "\\")
         if dimension[1:] == "-2\\epsilon" and dimension[0].isdecimal():
             self.settings["epsilon_about"] = int(dimension[0])
@@ -270,7 +281,8 @@ class _Formula:
             raise self.error("a measure is like d^dk or d^{4-2\\epsilon}k; for d + 2 dimensions, use the shift option")
         if token.lastgroup != "integral":
             self.skips.append(Skip(self.file.part(*token.span()), "the measure, which the masters share"))
-        return _Atom([])
+        factors = ["".join(token[0].split())] if token.lastgroup == "norm" else letters.split()
+        return _Atom([], False, frozenset(factors))
 
 
 def _letters(latex: str) -> str:

@@ -203,7 +203,7 @@ def _grouped(tokens: list[Token]) -> list[Token]:
 def _goes_on(around: list[Token], is_indented: bool) -> bool:
     """Whether a bracket stays open over this break."""
     last, first = around[0].text.rstrip()[-1:], around[-1].text[0]
-    return is_indented or last in "+-*/^.,;([{>=" or first in "+-*/^.,;)]}"
+    return is_indented or last in "+-*/^.,;([{>=" or first in "+-*/^.,;)]}" or (last == "]" and first.isupper())
 
 
 def _loosened(tokens: list[Token]) -> Iterator[Token]:

@@ -30,7 +30,7 @@ _MOST_PRODUCTS = 200
 LANGUAGE = language(
     prompt=r"(?:In|Out)\[\d+\](?://\w+)?:?=",
     load=r"<<(?! *\d)[^;\n]*",
-    idle=rf"// *(?:{_SAME_VALUE})\b",
+    idle=rf"// *(?:{_SAME_VALUE})(?= *(?:$|[;,\]}}]|//|\(\*))",
     function=r"#(?=\S.*&\s*(?:[/@\[\]),;]|$))|%(?= *(?:[-+*/^%]\S|[-+*/] [^a-z]))"
     r"|(?<!\n)//(?= *(?:[A-Z]\w+ *(?:$|[\[;/])|.*&))",
     wrapper=rf"(?:\w+`)*(?:{_SAME_VALUE})\[",
@@ -90,7 +90,7 @@ class Script(PlainList):
             self.of_fire.setdefault(name, []).append(self.resolved(value))
         elif name in ("CutDs", "PowerShifts", "startinglist") or name[:1] == "$" or _is_path(value.text):
             packages.check_options(name, [whole])
-            self.skip(tokens, "set-up")
+            self.found.append(Skip(whole, "set-up", name))
         elif name in (*_SET_UP, *packages.FIRE_LISTS):
             raise whole.error("this may change the family, and Bubbles does not run Mathematica")
         else:
@@ -128,7 +128,7 @@ class Script(PlainList):
         else:
             packages.check_options(head, arguments)
             self.settings = {**self.settings, "declared": Declared()} if head.startswith("FCClear") else self.settings
-            self.found.append(Skip(piece, "set-up"))
+            self.found.append(Skip(piece, "set-up", name))
 
     def family(self, head: str, call: Piece, arguments: list[Piece]) -> Defined:
         if len(arguments) < 3:

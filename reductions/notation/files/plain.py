@@ -110,7 +110,13 @@ class PlainList:
             return False
         # A stray blank before -1/(k^2+m^2) must not add it to the integral above.
         is_like_a_term = start[1:2] == " " or len(tokens) > 1
-        return is_term or self.single or self.depth > 0 or (is_indented and is_like_a_term)
+        return (
+            is_term
+            or start.strip() == "-" == line.tokens[-1].text.strip()
+            or self.single
+            or self.depth > 0
+            or (is_indented and is_like_a_term)
+        )
 
     def statement(self, statement: Statement) -> None:
         tokens, name = statement.tokens, None

@@ -96,14 +96,14 @@ def _outside(line: str) -> str:
     return line[:first] + line[max(first, *map(line.rfind, ")]}")) :]
 
 
-def _rows(code: Code) -> Iterator[_Row]:
+def _rows(code: Code, strict: bool) -> Iterator[_Row]:
     """Those that are not empty."""
     file = code.source
     lines = normalised(file.text).split("\n")
     delimiter = _delimiter(list(islice(filter(str.strip, lines), _LINES_TO_JUDGE_BY)))
     margin = {" ": " \t", "|": " |"}.get(delimiter, " ")
     texts = (line.removeprefix("# ").strip(margin) + "\n" for line in lines)
-    reader, start, done = csv.reader(texts, delimiter=delimiter, skipinitialspace=True), 0, 0
+    reader, start, done = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=strict), 0, 0
     try:
         for cells in reader:
             end = start + sum(len(line) + 1 for line in lines[done : reader.line_num])
@@ -118,7 +118,7 @@ def is_table(file: Piece) -> bool:
     """Whether it has a heading, or cells that a plain list would not take for cells."""
     lines = file.text.split("\n", _LINES_TO_JUDGE_BY)[:_LINES_TO_JUDGE_BY]
     try:
-        rows = list(_rows(Code(Piece("\n".join(lines)), _LANGUAGE)))
+        rows = list(_rows(Code(Piece("\n".join(lines)), _LANGUAGE), strict=False))
     except InputError:
         return False
     data = [row for row in rows if row.has_data]
@@ -148,7 +148,7 @@ def _has_second_cell(row: _Row) -> bool:
 
 def read(file: Piece, options: ReadOptions) -> list[Finding]:
     code = Code(file, _LANGUAGE)
-    if not (rows := list(_rows(code))):
+    if not (rows := list(_rows(code, strict=True))):
         return []
     start = next((number for number, row in enumerate(rows) if row.has_data), 0)
     if rows[start].counts_columns:
