@@ -32,6 +32,7 @@ CLEAN = f"{A}\n{B}\n{C}\n"
         f"list = {{\n{A}\n,\n{B}\n,\n{C}\n}};",
         f'"{A}"\n"{B}"\n"{C}"',
         f'["{A}", "{B}", "{C}"]',
+        f"#case 1\n{A} #end\n# include sunsets\n{B}\n#if needed\n# call me\n{C}",
         f"Set of three\n{A};\n-2\\\n*1/(k^2+m^2)^2\n{C}",
         f"{A} # a comment is not continued \\\n{B}\nk^2 *\n1/(k^2+m^2)^3",
         f"1/(k^2+\\\nm^2)\n{B}\nk^2/\n  (k^2 +\nm^2)^3",

@@ -15,7 +15,6 @@ from reductions.notation.files.findings import Defined, Entry, Finding, Skip, co
 from reductions.notation.files.kinds import Contents
 from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Lines, Piece, words
-from reductions.notation.files.plain import LANGUAGE
 from reductions.notation.reading import ReadOptions, Skipped
 from reductions.notation.syntax.characters import normalised
 from reductions.topology.routing import components, rank
@@ -39,7 +38,7 @@ def read_family_file(text: str | bytes, options: ReadOptions) -> tuple[tuple[Fam
         contents = Contents(text, options) if any(word in text for word in _KEYWORDS) else None
         found, settings = (contents.found, contents.settings) if contents else ([], {})
         if not any(isinstance(each, Defined) for each in found):
-            found = [*typed.read(Code(Piece(normalised(text)), LANGUAGE))]
+            found = [*typed.read(Code(Piece(normalised(text))))]
         if (about := settings.get("epsilon_about", options.epsilon_about)) != options.epsilon_about:
             raise InputError(f"SetDim here says d = {about}-2*ep; give {about} as the option for epsilon too")
         families, skips = families_in(found, options, lines)

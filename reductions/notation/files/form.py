@@ -6,22 +6,26 @@ from collections.abc import Iterator
 from reductions.errors import InputError
 from reductions.notation.files.declarations import DECLARING, ROLES, Declarations, names_in
 from reductions.notation.files.findings import Entry, Finding
-from reductions.notation.files.lexer import Code, Line, Token, language
+from reductions.notation.files.lexer import Code, Line, Token
 from reductions.notation.files.pieces import Piece, words
 from reductions.notation.files.plain import COMMENT_OR_FACTOR, PlainList, is_naming, named_entry
 from reductions.notation.files.prose import INTEGRAL
 from reductions.notation.reading import ReadOptions
 
-LANGUAGE = language(
-    instruction=r"(?i:#(?:[-+] *$|:|\$\w+ *=|message\b|write\b"
-    r"| *(?:include[-+]? +\S+ *(?:#|$)|call +\w+ *(?:[(;]|$)|do +\$?\w+ *=|(?:re)?define +\w+ *(?:[\"(]|\S*$)"
-    r"|if(?:n?def)? *[`(\"]|(?:end)?procedure(?: +\w+ *(?:\(|$)| *$))"
-    r"|(?:call|include|if\w*|else\w*|end\w*|do|(?:re|un)?define|switch|case|system|pipe|terminate|\w*external"
-    r"|exchange|inside|commentchar|optimize|show|printtimes|create|append|close)\b(?![ ,]+[a-z]+ [a-z]+))"
-    r"|\.(?:sort|end|store|global|clear)\b).*",
-    aside=r"(?<=;)[ \t]*\*.*",
+_INSTRUCTION = (
+    r"\.(?:sort|end|store|global|clear)\b|#(?:[-+] *$|: *[a-z]|\$\w+ *=|(?:message|write)\b|(?:call|include) +\S+ *$)"
+    r"|# *(?:include[-+]? +\S+\.\w|call +\w+ *[(;]|do +\$?\w+ *=|(?:re)?define +\w+ *[\"(]|if(?:n?def)? *[`(]"
+    r"|procedure +\w+ *(?:\(|$))"
 )
-_IDLE_INSTRUCTIONS = {"-", "+", ":", "$", "message", "write", "printtimes", "show", "create", "append", "close"}
+_COULD_BE_A_COMMENT = (
+    r"#(?: *(?:call|include[-+]?) +\S+ *$| *end(?:if|do|procedure)\b|(?:call|include|if\w*|else\w*|do|(?:re|un)?define"
+    r"|switch|system|pipe|terminate|\w*external|exchange|inside|commentchar|optimize)\b(?![ ,]+[a-z]+ [a-z]+))"
+)
+SIGNS = {"instruction": f"(?i:{_INSTRUCTION}).*"}
+"""The tokens that tell a program from a list."""
+
+_LANGUAGE = {"instruction": f"(?i:{_INSTRUCTION}|{_COULD_BE_A_COMMENT}).*", "aside": r"(?<=;)[ \t]*\*.*"}
+_IDLE_INSTRUCTIONS = {"-", "+", ":", "$", "message", "write"}
 _PACKAGES = {"matad-ng.hh", "fmft.hh"}
 _EVALUATIONS = {"fmft", "FromAuxTopo", "exp4d", "submi", "subSimple", "subvalues", "GammaArgToOne"}
 _KEYWORD = re.compile(r"[A-Za-z]\w*+(?=[\s,+-]|\[\]|$)[\s,]*|")
@@ -32,7 +36,7 @@ _MOST_SUBSTITUTED = 1_000_000
 def lexed(file: Piece, options: ReadOptions) -> Code:
     """In a program that runs, a line that begins with * is a comment, as FORM takes it."""
     runs = options.kind == "form" or "\n.end" in file.text or "\n.sort" in file.text
-    return Code(file, LANGUAGE, stars_multiply=not runs)
+    return Code(file, _LANGUAGE, stars_multiply=not runs)
 
 
 def _split(text: str) -> tuple[str, int]:

@@ -50,8 +50,7 @@ class Contents:
         if kind:
             yield from self.read(kind, file)
             return
-        # FORM's tokens are those of a list and its instructions, so they serve for telling the kinds apart.
-        code = Code(file, form.LANGUAGE)
+        code = Code(file, form.SIGNS)
         start = next((line.tokens[0].start for line in code.lines if form.begins_statement(code, line)), None)
         text = code.source.text[:start]
         if start is not None:
@@ -83,7 +82,7 @@ class Contents:
             script = mathematica.Script(Code(file, mathematica.LANGUAGE), options, single)
             found, self.settings = script.read_all(), script.settings
             return [*found, *script.code.remarks]
-        code = code or Code(file, plain.LANGUAGE)
+        code = code or Code(file)
         return [*plain.PlainList(code, options, single).read(code.lines), *code.remarks]
 
 

@@ -1,7 +1,8 @@
 """Text to lines of tokens. Each language names its own tokens, which are tried before the common ones."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from reductions.notation.files.findings import Skip
@@ -48,7 +49,8 @@ _COMMON = {
 }
 
 
-def language(**own: str) -> re.Pattern[str]:
+@cache
+def pattern_of(**own: str) -> re.Pattern[str]:
     tokens = {**own, **{kind: pattern for kind, pattern in _COMMON.items() if kind not in own}}
     return with_possessive_groups("|".join(f"(?P<{kind}>{each})" for kind, each in tokens.items()), re.MULTILINE)
 
@@ -84,16 +86,16 @@ def lines_of(tokens: Sequence[Token]) -> list[Line]:
 
 
 class Code:
-    """A file in one language. `source` has blanks in the place of its comments.
+    """A file in one `language`, which has the pattern of each token of its own.
 
-    Unless `stars_multiply`, a line that begins with * is always a comment.
+    `source` has blanks in the place of its comments. Unless `stars_multiply`, any line with * first is one.
     """
 
-    def __init__(self, file: Piece, pattern: re.Pattern[str], stars_multiply: bool = True) -> None:
+    def __init__(self, file: Piece, language: Mapping[str, str] = {}, stars_multiply: bool = True) -> None:
         self.file, self.stars_multiply = file, stars_multiply
         self.comments: list[Token] = []
         self.remarks: list[Skip] = []
-        self.lines = lines_of(_grouped(self.tokens(normalised(file.text), pattern)))
+        self.lines = lines_of(_grouped(self.tokens(normalised(file.text), pattern_of(**language))))
         parts, done = [], 0
         for comment in self.comments:
             parts += [file.text[done : comment.start], blank(comment.text)]

@@ -5,7 +5,7 @@ import re
 from reductions.errors import InputError
 from reductions.notation.families import packages
 from reductions.notation.files.findings import Defined, Entry, Finding, Skip
-from reductions.notation.files.lexer import Code, Line, Token, language
+from reductions.notation.files.lexer import Code, Line, Token
 from reductions.notation.files.pieces import Piece
 from reductions.notation.files.plain import PlainList, Statement, is_naming
 from reductions.notation.files.prose import INTEGRAL
@@ -27,14 +27,14 @@ _PRODUCTS = ("SPD", "SP", "SPE", "ScalarProduct", "sp")
 _PATHS = ("Directory[", "NotebookDirectory[", "Environment[", "FileNameJoin[", "$")
 _MOST_PRODUCTS = 200
 
-LANGUAGE = language(
-    prompt=r"(?:In|Out)\[\d+\](?://\w+)?:?=",
-    load=r"<<(?! *\d)[^;\n]*",
-    idle=rf"// *(?:{_SAME_VALUE})(?= *(?:$|[;,\]}}]|//|\(\*))",
-    function=r"#(?=\S.*&\s*(?:[/@\[\]),;]|$))|%(?= *(?:[-+*/^%]\S|[-+*/] [^a-z]))"
+LANGUAGE = {
+    "prompt": r"(?:In|Out)\[\d+\](?://\w+)?:?=",
+    "load": r"<<(?! *\d)[^;\n]*",
+    "idle": rf"// *(?:{_SAME_VALUE})(?= *(?:$|[;,\]}}]|//|\(\*))",
+    "function": r"#(?=\S.*&\s*(?:[/@\[\]),;]|$))|%(?= *(?:[-+*/^%]\S|[-+*/] [^a-z]))"
     r"|(?<!\n)//(?= *(?:[A-Z]\w+ *(?:$|[\[;/])|.*&))",
-    wrapper=rf"(?:\w+`)*(?:{_SAME_VALUE})\[",
-)
+    "wrapper": rf"(?:\w+`)*(?:{_SAME_VALUE})\[",
+}
 _SIGN = re.compile(r"\b[A-Z]\w*+ ?\[|\\\[[A-Z]|<<|«|\bPropagators\s*=|\bsp\[[\w, ]*\] *=")
 _LEFT_OUT = re.compile(r"<< *\d+ *>>|«\d+»|\\\[(?:LeftSkeleton|Ellipsis)\]|Skeleton\[")
 

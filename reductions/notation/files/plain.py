@@ -7,14 +7,13 @@ from typing import NamedTuple
 from reductions.errors import InputError
 from reductions.notation import limits
 from reductions.notation.files.findings import Entry, Finding, Settings, Skip
-from reductions.notation.files.lexer import Code, Line, Token, language, lines_of
+from reductions.notation.files.lexer import Code, Line, Token, lines_of, pattern_of
 from reductions.notation.files.pieces import Piece
 from reductions.notation.files.prose import is_prose
 from reductions.notation.reading import ReadOptions
 from reductions.notation.syntax.characters import normalised
 from reductions.notation.syntax.patterns import with_possessive_groups
 
-LANGUAGE = language()
 NAME = r"(?:[^\W\d]\w*+|\[(?:[^\[\]\n]|\[[^\[\]\n]*\])++\])(?:\( *(?:[^\W\d][\w ,]*|\d+ *)\)|\[ *\w+ *\])?"
 """Of an expression: F, F(x), amp[1] or FORM's [a+b]."""
 
@@ -193,7 +192,7 @@ def _are_terms(lines: list[Line]) -> list[bool]:
 
 
 def _is_index_list(text: str) -> bool:
-    match = LANGUAGE.match(text)
+    match = pattern_of().match(text)
     return match is not None and match.lastgroup == "indices" and match.end() == len(text)
 
 

@@ -10,18 +10,18 @@ from typing import NamedTuple
 from reductions.errors import InputError
 from reductions.notation.files.columns import NAMED, NUMBER, Columns, is_formula, rank_of
 from reductions.notation.files.findings import Entry, Finding, Skip
-from reductions.notation.files.lexer import Code, language
+from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Piece, unclosed
 from reductions.notation.files.plain import row_of_indices
-from reductions.notation.files.prose import is_prose
+from reductions.notation.files.prose import INTEGRAL, is_prose
 from reductions.notation.reading import ReadOptions
 from reductions.notation.syntax.characters import normalised
 
 # Only the comments matter. A cell may begin with #, and NumPy writes a heading as a comment.
-_LANGUAGE = language(
-    heading=r"#(?=[,;\t]|(?i: *(?:(?:n|nu|a|i)_?\d+[ ,;\t]*){2,})$)",
-    text=r'(?:[^\s"#%/(*`][^\n"#%/(]*|(?<=[^\s])#(?! ))',
-)
+_LANGUAGE = {
+    "heading": r"#(?=[,;\t]|(?i: *(?:(?:n|nu|a|i)_?\d+[ ,;\t]*){2,})$)",
+    "text": r'(?:[^\s"#%/(*`][^\n"#%/(]*|(?<=[^\s])#(?! ))',
+}
 _DELIMITERS = "\t;|, "
 _LINES_TO_JUDGE_BY = 100
 
@@ -117,6 +117,8 @@ def _rows(code: Code, strict: bool) -> Iterator[_Row]:
 def is_table(file: Piece) -> bool:
     """Whether it has a heading, or cells that a plain list would not take for cells."""
     lines = file.text.split("\n", _LINES_TO_JUDGE_BY)[:_LINES_TO_JUDGE_BY]
+    if len(lines) == 1 and "\t" not in file.text and INTEGRAL.search(file.text):
+        return False
     try:
         rows = list(_rows(Code(Piece("\n".join(lines)), _LANGUAGE), strict=False))
     except InputError:
