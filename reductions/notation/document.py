@@ -1,5 +1,6 @@
 """A text with one integral or many, perhaps with the definitions of their families."""
 
+import re
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -17,6 +18,7 @@ from reductions.notation.reading import EntryError, Reading, ReadOptions
 Progress = Callable[[float], None]
 
 _DEFAULT_OPTIONS = ReadOptions()
+_NAME_APART = re.compile(r"\b[^\W\d]\w*+\s+(?=\( *-?\d+ *,)")
 
 _last_used = threading.local()
 
@@ -129,6 +131,8 @@ class _Document:
             reading = self.reader.read(piece.text, self.lines.number(piece.place()), entry.name)
         except InputError as error:
             raise _not_substituted(piece, used) if used else piece.error(error.cause, error.span) from None
+        if reading.family and reading.symbols and (match := _NAME_APART.search(piece.text)):
+            raise piece.error("is this a family or a factor? Remove the blank, or put * in its place", match.span())
         if used or (reading.family and (self.unread or entry.settings)):
             # In a list of a, b, c and d, the dimension is still d.
             own = {reading.convention.mass or "", reading.convention.dimension, *reading.convention.momenta}

@@ -18,6 +18,7 @@ from tests.notation.samples import A, B, integrand, refusal, values
         (r"\int d^dk \frac{(k\cdot p)^2}{(k^2-m^2+i0^+)(k^2-m^2+i\epsilon)}", "k.p^2/(k^2-m^2+i0)^2"),
         (r"\frac{k_1^\mu k_1^{\nu} g_{\mu\nu}}{(k_1^2+m^2)^3}", "k1(mu)*k1(nu)*d_(mu,nu)/(k1^2+m^2)^3"),
         (r"\int_k \frac{Nm^2}{(k^2+m^2)^3} - \frac{ik^2}{(k^2+m^2)^3}", f"(N*m^2-I*k^2)*{B}"),
+        (r"\int d^3k \frac{\epsilon}{(k^2+m^2)^2}", f"(3-d)/2*{A}"),
         (r"\left(\frac{1}{k^2+m^2}\right)^2 / \frac{2}{3}", f"3/2*{A}"),
     ],
 )

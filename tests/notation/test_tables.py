@@ -51,6 +51,7 @@ def test_a_bad_row_costs_only_itself():
         ("n1;n2;n3\n1.000;1;1", "1 or 1000"),
         (f"2\t{A}\n6\t{B}", "column 1"),
         ('n1,n2,n3,note\n2,1,1,x\n3,1,1,"open\n4,1,1,y', "cannot be read"),
+        ("vac2 (2,1,1)", "a family or a factor"),
         ("0,5/(k^2+m^2)", "decimal comma"),
     ],
 )

@@ -273,11 +273,11 @@ class _Formula:
         letters = "".join(f" {mark}" if mark.isalpha() else mark for mark in _letters(names))
         self.momenta.update(letters.split())
         dimension = (token["dimension"] or "d").strip("{}").replace(" ", "").replace("\\var", "\\")
-        if dimension[1:] == "-2\\epsilon" and dimension[0].isdecimal():
+        if dimension[1:] in ("", "-2\\epsilon") and dimension[:1].isdecimal():
             self.settings["epsilon_about"] = int(dimension[0])
         elif dimension == "n":
             self.settings["dimension"] = dimension
-        elif dimension not in ("d", "D", "3", "4") or "\\" in names or "=" in names:
+        elif dimension not in ("d", "D") or "\\" in names or "=" in names:
             raise self.error("a measure is like d^dk or d^{4-2\\epsilon}k; for d + 2 dimensions, use the shift option")
         if token.lastgroup != "integral":
             self.skips.append(Skip(self.file.part(*token.span()), "the measure, which the masters share"))
