@@ -1,5 +1,6 @@
 """Children that start in milliseconds with everything loaded, for a process with threads, which must not fork."""
 
+import errno
 import gc
 import logging
 import os
@@ -9,6 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 import psutil
@@ -35,7 +37,7 @@ class Usage(NamedTuple):
 class Child:
     def __init__(self, pid: int, pipe: Connection) -> None:
         self.pipe = pipe
-        self.is_lowered = False
+        self.is_lowered = self._is_session_lowered = False
         self._process = psutil.Process(pid)
 
     def usage(self) -> Usage:
@@ -53,6 +55,12 @@ class Child:
                 for thread in self._process.threads():
                     os.setpriority(os.PRIO_PROCESS, thread.id, niceness)
 
+    def give_way(self) -> None:
+        """Lower its priority against all other sessions too. That may take more than one call."""
+        self.lower_priority()
+        if not self._is_session_lowered:
+            self._is_session_lowered = _lower_session(self._process.pid)
+
     def freeze(self) -> None:
         with suppress(psutil.Error):
             self._process.suspend()
@@ -61,6 +69,17 @@ class Child:
         with suppress(psutil.Error):
             self._process.kill()
         self.pipe.close()
+
+
+def _lower_session(pid: int) -> bool:
+    """Linux may share the processor among sessions first (autogroups, in sched(7)). False means: ask again later."""
+    try:
+        if os.getsid(pid) != pid:  # it has only just been forked
+            return False
+        Path(f"/proc/{pid}/autogroup").write_text(str(LOW_PRIORITY))
+    except OSError as error:
+        return error.errno != errno.EAGAIN
+    return True
 
 
 class Nursery:
@@ -124,6 +143,7 @@ def _breed(line: socket.socket, prepare: Callable[[], None], serve: Callable[[Co
             if (pid := fork()) == 0:
                 line.close()
                 near.close()
+                os.setsid()
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                 _run_to_the_end(lambda: serve(Connection(far.detach())))  # noqa: B023
             socket.send_fds(line, [b"%d" % pid], [near.fileno()])

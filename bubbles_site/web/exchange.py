@@ -81,7 +81,7 @@ class Exchange:
             if now.seconds - self._before.seconds > self.seconds:
                 self.seconds, stirred_at = now.seconds - self._before.seconds, time.monotonic()
             if self.seconds > URGENT_SECONDS:
-                self.child.lower_priority()
+                self.child.give_way()
             if self.is_superseded:
                 raise Superseded
             is_paced = self.pace is not Pace.OTHER and not is_streaming

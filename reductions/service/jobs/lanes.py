@@ -21,6 +21,7 @@ QUICK = Usage(seconds=1.5, memory=300 << 20)
 QUICK_WAITING_SECONDS = 10
 """Or this long by the clock, as when it waits for an integral that a slow one computes."""
 
+SECONDS_BEFORE_GIVING_WAY = 0.3
 SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_LOOKS = 0.02
 
@@ -62,6 +63,7 @@ class Lane:
         self._on_change = on_change
         self._child: Child | None = None
         self._pieces_of_child = 0
+        self._seconds_used = 0.0
 
     def start(self) -> None:
         """Work until no piece can start."""
@@ -69,8 +71,9 @@ class Lane:
         threading.Thread(target=self._work, daemon=True).start()
 
     def give_way(self) -> None:
-        if child := self._child:
-            child.lower_priority()
+        """To another quick piece, unless this one has hardly begun."""
+        if (child := self._child) and self._seconds_used > SECONDS_BEFORE_GIVING_WAY:
+            child.give_way()
 
     def freeze(self) -> None:
         if child := self._child:
@@ -112,7 +115,7 @@ class Lane:
             verdict = self._watch(child, heartbeat)
         except GONE:
             verdict = partial(pieces.lose, piece, pieces.DIED)
-        self.heartbeat = None
+        self.heartbeat, self._seconds_used = None, 0.0
         if verdict:
             # Frozen, it keeps its lock, so that nobody takes the piece for lost before the verdict stands.
             child.freeze()
@@ -144,6 +147,7 @@ class Lane:
                 return self._past_the_ceiling(piece)
             if self._is_quick:
                 used = Usage(now.seconds - before.seconds, now.memory - before.memory)
+                self._seconds_used = used.seconds
                 waited = time.monotonic() - self.changed_at
                 if used.seconds > QUICK.seconds or used.memory > QUICK.memory or waited > QUICK_WAITING_SECONDS:
                     return partial(pieces.move_to_slow_queue, piece)

@@ -19,7 +19,6 @@ MAX_QUICK_LANES = 12
 SLOW_LANES = 2
 SECONDS_BEFORE_ANOTHER_LANE = 0.1
 """Most lookups take less, and are best run in one process, which keeps its eliminated sectors."""
-SECONDS_BEFORE_GIVING_WAY = 0.4
 SECONDS_TO_KEEP_A_SPARE = 60
 SECONDS_BETWEEN_PULSES = 2
 
@@ -81,8 +80,7 @@ class Supervisor:
         busy = [lane for lane in self._quick if lane.is_busy]
         if idle and all(lane.changed_at < recently for lane in busy):
             for lane in busy:
-                if lane.changed_at < time.monotonic() - SECONDS_BEFORE_GIVING_WAY:
-                    lane.give_way()
+                lane.give_way()
             idle[0].start()
         return SECONDS_BEFORE_ANOTHER_LANE / 2
 
