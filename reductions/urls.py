@@ -1,14 +1,19 @@
 from django.urls import include, path
 
-from reductions.views import atlas, bases, families, home, reduction, search, topology, waiting
+from reductions.views import atlas, bases, families, home, reduction, search, topology, values, waiting
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("preview/", home.preview, name="preview"),
     path("reduce/", home.lookup, name="lookup"),
     path("integral/<str:label>/", reduction.reduction, name="integral"),
+    path("reduction/value/", values.value, name="typed-value"),
     path("reduction/<slug:slug>/", reduction.reduction, name="reduction"),
     path("reduction/", reduction.reduction, name="typed-reduction"),
+    path("integral/<str:label>/value/", values.value, name="integral-value"),
+    path("reduction/<slug:slug>/value/", values.value, name="value"),
+    path("master/<str:label>/", values.master, name="master"),
+    path("batches/<int:pk>/values/", values.batch_values, name="batch-values"),
     path("progress/<int:pk>/", waiting.progress, name="progress"),
     path("atlas/", atlas.atlas, name="atlas"),
     path("atlas/<str:label>/", topology.topology, name="topology"),

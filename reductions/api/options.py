@@ -62,12 +62,13 @@ class AnswerFields(BasisFields):
     masters: Literal["auto", "labels", "family"] = Field(
         "auto", description="Write the masters as labels or in your family; `auto` follows the input."
     )
+    with_values: bool = Field(False, description="With `expand`, in FORM or Mathematica: add the masters' series.")
 
     def expansion(self) -> Expansion | None:
         return None if self.expand is None else Expansion(self.about, self.expand)
 
     def export_options(self, title: str) -> ExportOptions:
-        return ExportOptions(title, self.coefficients, self.masters, self.poles_about)
+        return ExportOptions(title, self.coefficients, self.masters, self.poles_about, self.with_values)
 
 
 class ExportFields(AnswerFields):

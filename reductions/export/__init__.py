@@ -28,6 +28,10 @@ class Format:
         """The file in pieces, in flat memory. A refused input is named in the file, and gets no rule."""
         pending: list[str] = []
         length = 0
+        if options and options.with_values:
+            from reductions.export.values.masters import checked
+
+            results = checked(results, self.suffix)
         for piece in self.writer(results, options or ExportOptions()):
             pending.append(piece)
             length += len(piece)

@@ -33,6 +33,7 @@ class WrittenMaster(NamedTuple):
     master: Master
     definition: str
     factor: Fraction | int
+    convention: Convention
 
 
 def label_as_indexed(label: str) -> Indexed:
@@ -93,7 +94,7 @@ class MasterList:
     def _by_label(self, master: Master, convention: Convention) -> WrittenMaster:
         sign = convention.master_sign(master)
         text = self._write(label_as_indexed(master.label), sign if self._at_unit_mass else self.variant(convention))
-        return WrittenMaster(text, master, monomial_text(master.monomial, convention), sign)
+        return WrittenMaster(text, master, monomial_text(master.monomial, convention), sign, convention)
 
     def _in_family(self, master: Master, family: Family, indexed: Indexed) -> WrittenMaster:
         monomial = family.monomial(indexed.indices)
@@ -101,7 +102,7 @@ class MasterList:
         scale = factor * family.convention.master_sign(monomial)
         definition = monomial_text(monomial, family.convention)
         definition = definition if scale == 1 else f"({scale})*{definition}".replace("*1/", "/")
-        return WrittenMaster(self._write(indexed, 0), master, definition, factor)
+        return WrittenMaster(self._write(indexed, 0), master, definition, factor, family.convention)
 
 
 def own_index_list(reading: Reading) -> Indexed | None:

@@ -21,12 +21,14 @@ class ExportOptions:
     coefficients  in FORM, factorised means rat(,) for PolyRatFun
     masters       auto writes them in the input's family, if it has one, in all formats but JSON
     poles_about   the dimension at which singular coefficients are pointed out
+    with_values   FORM and Mathematica files end with the masters' series
     """
 
     title: str = ""
     coefficients: str = "factorised"
     masters: str = "auto"
     poles_about: int | None = None
+    with_values: bool = False
 
     def __post_init__(self) -> None:
         if self.coefficients not in COEFFICIENT_FORMS:

@@ -31,6 +31,9 @@ def add_output_arguments(parser: ArgumentParser) -> None:
         "--masters", choices=MASTER_FORMS, default="auto", help="as Bubbles labels, or in the family of the input"
     )
     group.add_argument("--poles", type=int, metavar="D", help="say which coefficients are singular at d = D")
+    group.add_argument(
+        "--with-values", action="store_true", help="with --expand, in FORM or Mathematica: add the masters' series"
+    )
     group.add_argument("--title", help="for the heading, and for the name of a tablebase")
     group.add_argument("--quiet", action="store_true", help="show no progress bar")
 
@@ -54,7 +57,9 @@ class Output:
         self._path: Path | None = options["output"]
         self._format = FORMATS[options["format"]]
         title = options["title"] or title or (self._path.stem if self._path else "")
-        self._options = ExportOptions(title, options["coefficients"], options["masters"], options["poles"])
+        self._options = ExportOptions(
+            title, options["coefficients"], options["masters"], options["poles"], options.get("with_values", False)
+        )
         self._bar = bar
         self._good = self._bad = 0
         if self._path and (self._path.is_dir() or not self._path.parent.is_dir()):

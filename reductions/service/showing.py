@@ -14,7 +14,7 @@ from reductions.answer import Answer
 from reductions.drawing import coefficients, mathml
 from reductions.export import ExportOptions, format_named
 from reductions.notation.reading import Reading
-from reductions.service import reduced
+from reductions.service import reduced, showing_values
 from reductions.service.jobs import Json
 from reductions.wording import counted
 
@@ -46,6 +46,7 @@ def show(answer: Answer, how: Json) -> Json:
         return {"title": title, "text": format_named(how["format"]).text([answer], options)}
     context = _findings(answer, how["about"]) | how
     parts = _rendered(context, "heading", "integrand", "reading", "result", "masters", "origin")
+    parts["value"] = showing_values.below_reduction(answer, how["about"])
     return parts | {"label": answer.filtered.label, "has_poles": bool(context["poles"])}
 
 

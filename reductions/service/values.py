@@ -8,13 +8,17 @@ from typing import Any
 from django.db import transaction
 
 from bubbles_site.accounts.models import Person
+from reductions.algebra.integrand import Scale
+from reductions.algebra.rational import ONE
+from reductions.calculation.shifts import DimensionShift
 from reductions.engine import Progress
 from reductions.errors import SolverError
 from reductions.models import Job, ValueStep
 from reductions.service import jobs
 from reductions.storage.store import database_engine
 from reductions.storage.values import save_values, stored_values
-from reductions.values.evaluator import Evaluator
+from reductions.topology.labels import integral_by_label
+from reductions.values.evaluator import Evaluator, Need
 from reductions.values.shipped import shipped_value
 from reductions.values.value import Demand, Value
 from reductions.wording import counted
@@ -75,11 +79,28 @@ def _compute(work: jobs.Work) -> None:
         ValueStep.objects.filter(job=job).delete()
 
 
-def start(demand: Demand, person: Person | None) -> Job:
-    extent = f"{counted(demand.terms, 'order')} and {demand.digits} digits"
-    title = f"Values of {counted(len(demand.labels), 'master')} about d = {demand.about}, to {extent}"
-    return jobs.submit(_compute, person, demand.as_json(), title)
+@jobs.job_kind("shifts", jobs.TABLES)
+def _shift(work: jobs.Work) -> None:
+    masters = (integral_by_label(label).as_master() for label in work.job.params["labels"])
+    shift = DimensionShift(work.job.params["steps"], database_engine(work.progress))
+    shift.apply([{(master, Scale()): ONE} for master in masters])
 
 
-def job_for(demand: Demand) -> Job | None:
-    return jobs.latest(_compute, demand.as_json())
+def _job_of(need: Need) -> tuple[jobs.JobKind, jobs.Json]:
+    return (_compute, need.as_json()) if isinstance(need, Demand) else (_shift, need._asdict())
+
+
+def start(need: Need, person: Person | None) -> Job:
+    masters = counted(len(need.labels), "master")
+    if isinstance(need, Demand):
+        title = (
+            f"Values of {masters} about d = {need.about}, to {counted(need.terms, 'order')} and {need.digits} digits"
+        )
+    else:
+        title = f"Shift {masters} to d{need.steps:+}"
+    kind, params = _job_of(need)
+    return jobs.submit(kind, person, params, title)
+
+
+def job_for(need: Need) -> Job | None:
+    return jobs.latest(*_job_of(need))

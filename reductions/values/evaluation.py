@@ -12,15 +12,14 @@ from typing import NamedTuple
 from flint import arb, arb_poly, ctx
 
 from reductions.algebra.integrand import Reduction
-from reductions.algebra.rational import RationalFunction
 from reductions.answer import Answer
 from reductions.errors import InputError
 from reductions.values.exact.names import meaning_of
-from reductions.values.exact.numbers import Exact, is_named, logarithm, rational_power, series_product, total
+from reductions.values.exact.numbers import PI, Exact, is_named, logarithm, rational_power, series_product, total
 from reductions.values.exact.recognition import closed_form
 from reductions.values.laurent import Laurent
 from reductions.values.measures import SCALE, Measure, measure_for
-from reductions.values.parts import Front, Numbers, sorted_by_front
+from reductions.values.parts import Front, Numbers, Part, sorted_by_front
 from reductions.values.products import factors_of, loops_of
 from reductions.values.request import Request
 from reductions.values.shipped import exact_form
@@ -84,15 +83,16 @@ class _Product(NamedTuple):
     factors: tuple[str, ...]
     first: int
     terms: int
+    pi_power: int
 
 
-def _products(part: Mapping[str, RationalFunction], about: Fraction, order: int) -> list[_Product]:
+def _products(part: Part, about: Fraction, order: int) -> list[_Product]:
     products = []
-    for label, function in part.items():
+    for (label, pi_power), function in part.items():
         coefficient, factors = Laurent(function, about), factors_of(label)
         first = coefficient.first - sum(pole_bound(loops_of(factor), about) for factor in factors)
         if first <= order:
-            products.append(_Product(coefficient, factors, first, order - first + 1))
+            products.append(_Product(coefficient, factors, first, order - first + 1, pi_power))
     return products
 
 
@@ -103,37 +103,39 @@ class _Sum:
         self.products, self.first = products, min(each.first for each in products)
         self.length, self.size, self.height = order - self.first + 1, -inf, 0.0
         self.series = arb_poly()
-        for coefficient, factors, first, count in products:
+        for coefficient, factors, first, count, pi_power in products:
             numbers = coefficient.terms(count)
-            series = arb_poly([arb(number) for number in numbers])
+            series = arb_poly([number * arb.pi() ** pi_power for number in numbers])
             for factor in factors:
                 series = (series * arb_poly([each.ball for each in values[factor].coefficients[:count]])).truncate(
                     count
                 )
             self.series += series.left_shift(first - self.first)
             self.size = max(self.size, log10(arb(numbers[0])))
-            self.height = max(self.height, numbers[0].q.bit_length() * log(2, 10))
+            self.height = max(self.height, max(numbers[0].q, coefficient.divisor).bit_length() * log(2, 10))
 
     def exact(self, about: Fraction) -> list[Exact]:
         parts: list[list[Exact]] = [[] for _ in range(self.length)]
-        for coefficient, factors, first, count in self.products:
+        for coefficient, factors, first, count, pi_power in self.products:
             starts = [-pole_bound(loops_of(factor), about) for factor in factors]
             forms = (
                 [exact_form(f, about, start + n) for n in range(count)]
                 for f, start in zip(factors, starts, strict=True)
             )
             series, numbers = reduce(series_product, forms), coefficient.terms(count)
+            series = [each * Exact.constant(PI, pi_power) for each in series] if pi_power else series
             for n in range(count):
                 parts[first - self.first + n] += [series[k] * numbers[n - k] for k in range(n + 1)]
         return list(map(total, parts))
 
     def missing_digits(self, numbers: Sequence[arb], digits: int, scale: float) -> float:
-        """How many more the masters need. A zero is measured against the other coefficients, if any is not zero.
+        """How many more the masters need. A zero must lie far below the other coefficients.
 
-        Otherwise it is measured against the least that coefficients of this height could leave over.
+        It must also lie below what fractions of this height could be made to leave over.
         """
         sizes = [log10(each) for each in numbers if not each.contains(0)]
-        zero = max(sizes, default=scale + self.size - self.height - 10) - max(digits, _ZERO_DIGITS)
+        tuned = scale + self.size - self.height - 10
+        zero = min(max(sizes, default=tuned) - max(digits, _ZERO_DIGITS), tuned)
         allowed = (zero if each.contains(0) else log10(each) - digits - _GUARD_DIGITS for each in numbers)
         return max(log10(each.rad()) - limit for each, limit in zip(numbers, allowed, strict=True))
 
@@ -185,7 +187,7 @@ def evaluate(answer: Answer, reduction: Reduction, base: Fraction, request: Requ
         raise InputError(f"the scale {SCALE} must be positive")
     mass = numbers.mass or Fraction(1)
     mass_logarithm = logarithm(mass) * (-2 // numbers.unit) + logarithm(scale or Fraction(1)) * 2
-    parts = sorted_by_front(reduction, base, numbers, with_i=measure.has_scale)
+    parts = sorted_by_front(reduction, base, numbers, with_i=measure.keeps_i)
     by_front = {front: products for front, part in parts.items() if (products := _products(part, base, request.order))}
     everything = [product for products in by_front.values() for product in products]
     values = _known_values(everything, base, request.digits, lookup)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from math import ceil
+from typing import NamedTuple
 
 from reductions.algebra.integrand import Reduction
 from reductions.answer import Answer
@@ -18,13 +19,23 @@ from reductions.values.value import Demand, Value
 
 _CHUNK_SIZE = 2000
 _ROUNDS = 8
-_MOST_TERMS = 100
+MOST_TERMS = 100
+
+
+class Shift(NamedTuple):
+    """The reductions that take these masters to d + steps."""
+
+    labels: tuple[str, ...]
+    steps: int
+
+
+Need = Demand | Shift
 
 
 class MissingValuesError(NotStoredError):
-    def __init__(self, demands: list[Demand]) -> None:
+    def __init__(self, needs: list[Need]) -> None:
         super().__init__("The masters are not yet known at this dimension, or to so many orders or digits.")
-        self.demands = demands
+        self.needs = needs
 
 
 def base_of(dimension: Fraction) -> Fraction:
@@ -32,12 +43,13 @@ def base_of(dimension: Fraction) -> Fraction:
     return dimension - 2 * ceil((dimension - 4) / 2)
 
 
-def _merged(demands: Iterable[Demand]) -> list[Demand]:
-    merged: dict[Fraction, Demand] = {}
-    for new in demands:
-        old = merged.get(new.about, new)
-        labels = tuple(sorted({*old.labels, *new.labels}))
-        merged[new.about] = Demand(labels, new.about, max(old.terms, new.terms), max(old.digits, new.digits))
+def _merged(needs: Iterable[Need]) -> list[Need]:
+    merged: dict[tuple[type, int | Fraction], Need] = {}
+    for new in needs:
+        old = merged.setdefault(key := (type(new), new[1]), new)
+        if isinstance(new, Demand) and isinstance(old, Demand):
+            new = new._replace(terms=max(old.terms, new.terms), digits=max(old.digits, new.digits))
+        merged[key] = new._replace(labels=tuple(sorted({*old.labels, *new.labels})))
     return list(merged.values())
 
 
@@ -71,16 +83,21 @@ class Evaluator:
         shift = int(dimension - base_of(dimension))
         if shift not in self._shifts:
             self._shifts[shift] = DimensionShift(shift, self.engine, compute=self._supply is not None)
-        return self._shifts[shift].apply([answer.reduction])[0], base_of(dimension)
+        try:
+            return self._shifts[shift].apply([answer.reduction])[0], base_of(dimension)
+        except NotStoredError:
+            raise MissingValuesError([Shift(tuple(master.label for master in answer.masters), shift)]) from None
 
-    def _attempt(self, answer: Answer, request: Request) -> Evaluation | InputError | Demand:
+    def _attempt(self, answer: Answer, request: Request) -> Evaluation | InputError | Need:
         try:
             return evaluate(answer, *self._shifted(answer, request), request, self.value)
         except InputError as error:
             return self._refusal(answer, error.cause)
+        except MissingValuesError as missing:
+            return missing.needs[0]
         except Shortfall as shortfall:
-            if shortfall.demand.digits > 2 * MAX_DIGITS or shortfall.demand.terms > _MOST_TERMS:
-                limits = f"{2 * MAX_DIGITS} digits or {_MOST_TERMS} orders"
+            if shortfall.demand.digits > 2 * MAX_DIGITS or shortfall.demand.terms > MOST_TERMS:
+                limits = f"{2 * MAX_DIGITS} digits or {MOST_TERMS} orders"
                 return self._refusal(answer, f"so much cancels that its masters would be needed to more than {limits}")
             return shortfall.demand
 
@@ -93,10 +110,10 @@ class Evaluator:
     def _chunk(self, answers: Sequence[Answer | InputError], request: Request) -> list[Evaluation | InputError]:
         done: dict[int, Evaluation | InputError] = {n: e for n, e in enumerate(answers) if isinstance(e, InputError)}
         for _ in range(_ROUNDS):
-            demands = []
+            demands: list[Need] = []
             for number, answer in enumerate(answers):
                 if number not in done and isinstance(answer, Answer):
-                    if isinstance(outcome := self._attempt(answer, request), Demand):
+                    if isinstance(outcome := self._attempt(answer, request), Demand | Shift):
                         demands.append(outcome)
                     else:
                         done[number] = outcome
@@ -105,6 +122,7 @@ class Evaluator:
             if self._supply is None:
                 raise MissingValuesError(_merged(demands))
             for demand in _merged(demands):
+                assert isinstance(demand, Demand)
                 self._supply(demand)
             self._values.clear()
         raise SolverError("the masters could not be computed to enough digits")
@@ -114,6 +132,12 @@ class Evaluator:
         remaining = iter(answers)
         while chunk := list(islice(remaining, _CHUNK_SIZE)):
             yield from self._chunk(chunk, request)
+
+    def require(self, answers: Iterable[Answer], request: Request) -> None:
+        """Raises MissingValuesError, with all that is lacking, unless `all` could go through without computing."""
+        outcomes = (self._attempt(answer, request) for answer in answers)
+        if needs := _merged(outcome for outcome in outcomes if isinstance(outcome, Demand | Shift)):
+            raise MissingValuesError(needs)
 
     def one(self, answer: Answer, request: Request) -> Evaluation:
         result = next(self.all([answer], request))

@@ -21,6 +21,7 @@ class Laurent:
 
         (above, self._top), (below, self._bottom) = split(function.numerator), split(function.denominator)
         self.first = above - below
+        self.divisor = function.denominator.content()
 
     def terms(self, count: int) -> list[fmpq]:
         bottom, terms = [self._bottom[power] for power in range(count)], list[fmpq]()

@@ -13,6 +13,11 @@ from reductions.notation.convention import EUCLIDEAN
 from reductions.values.measures import SCALE
 
 _IMAGINARY_UNITS = ("i_", "I")
+_NAMES_OF_PI = ("Pi", "pi_", "pi")
+CONSTANT_NAMES = (*_IMAGINARY_UNITS, *_NAMES_OF_PI)
+
+Part = dict[tuple[str, int], RationalFunction]
+"""The coefficient of each master times each power of pi."""
 
 
 class Front(NamedTuple):
@@ -32,7 +37,7 @@ class Numbers:
         typed = number_in(convention.mass or "1")
         self.mass = typed.at(0) if typed else self.given.get(convention.mass or "")
         self.scale = self.given.get(SCALE)
-        if fixed := self.given.keys() & {convention.dimension, convention.epsilon, *_IMAGINARY_UNITS}:
+        if fixed := self.given.keys() & {convention.dimension, convention.epsilon, *CONSTANT_NAMES}:
             raise InputError(f"{min(fixed)} cannot be given a number; --at chooses a dimension")
         if self.mass is not None and self.mass <= 0:
             raise InputError(f"the mass {convention.mass} must be positive")
@@ -68,15 +73,14 @@ class Numbers:
         return left, factor
 
 
-def sorted_by_front(
-    reduction: Reduction, about: Fraction, numbers: Numbers, with_i: bool
-) -> dict[Front, dict[str, RationalFunction]]:
+def sorted_by_front(reduction: Reduction, about: Fraction, numbers: Numbers, with_i: bool) -> dict[Front, Part]:
     """The coefficient of each master at m = 1. `with_i` keeps the i that each Minkowskian loop gives."""
-    parts: dict[Front, dict[str, RationalFunction]] = {}
+    parts: dict[Front, Part] = {}
     rotated = with_i and numbers.answer.reading.convention.metric != EUCLIDEAN
     unit = next((name for name in _IMAGINARY_UNITS if name in numbers.answer.reading.symbols), "I") if rotated else ""
     for (master, scale), function in reduction.items():
         symbols, factor = numbers.put_in(scale.symbols)
+        key = master.label, sum(symbols.pop(name, 0) for name in _NAMES_OF_PI)
         if unit:
             symbols[unit] = symbols.get(unit, 0) + master.loops
         power = scale.mass_power - 2 * master.monomial.weight + master.loops * about
@@ -85,5 +89,5 @@ def sorted_by_front(
             factor, power = factor * numbers.mass**whole, (power - whole * numbers.unit) * (numbers.mass != 1)
         normal, function = term(0, symbols, function * factor) if symbols else (Scale(), function * factor)
         part = parts.setdefault(Front(normal.symbols, power), {})
-        part[master.label] = part[master.label] + function if master.label in part else function
-    return {front: {label: each for label, each in part.items() if each} for front, part in sorted(parts.items())}
+        part[key] = part[key] + function if key in part else function
+    return {front: {key: each for key, each in part.items() if each} for front, part in sorted(parts.items())}

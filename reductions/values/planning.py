@@ -126,8 +126,8 @@ class _Planner:
 
 
 def _taylor_terms(members: list[int], found: list[Derivative]) -> int:
-    rows = [Row(found[member], _GENERIC) for member in members]
-    return max(1, Sheared(Block(members, rows, (0, 1, 1, 0))).taylor_terms_needed())
+    rows = [Row(found[member], members, _GENERIC) for member in members]
+    return max(1, Sheared(Block(rows, (0, 1, 1, 0))).taylor_terms_needed())
 
 
 def _steps(planner: _Planner, loops: int, first: int) -> tuple[list[Derivative], list[Step]]:

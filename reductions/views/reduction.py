@@ -62,6 +62,7 @@ def reduction(request: HttpRequest, slug: str | None = None, label: str | None =
     if "download" in request.GET:
         return downloads.attachment(request.GET["download"], shown["title"], [shown["text"]])
     context |= {"shown": shown, "downloads": downloads.links(address), "free_name": _free_name(form)}
+    context["value_address"] = subject._replace(path=f"{subject.path}value/").address()
     context["bibtex"] = citing.bibtex(request, f"Reduction of {shown['label'] or 'a vacuum integral'}", address)
     return _page(request, context | waiting.job_context(request, watched))
 

@@ -188,4 +188,35 @@ API = {
     "api:export_tables": [get("reader", "/api/v1/tables/export")],
 }
 
-ROUTES = ACCOUNTS | LOOKUPS | WORK | API
+VALUES = {
+    "integral-value": [get("visitor", "/integral/{label}/value/"), computing("/integral/{label}/value/")],
+    "value": [get("visitor", "/reduction/{lookup}/value/"), get("reader", "/reduction/{lookup_in_family}/value/")],
+    "typed-value": [
+        get("visitor", "/reduction/value/", q=STORED, exact="on"),
+        get("visitor", "/reduction/value/", q=STORED, download="form"),
+        get("visitor", "/reduction/value/", q=STORED, set=MARKUP, status=400),
+        get("visitor", "/reduction/value/", q=STORED, set=f"{MARKUP.replace('=', '')}=1"),
+        computing("/reduction/value/?q=L1t1aM(1)&at=26/7"),
+    ],
+    "master": [get("visitor", "/master/L2t3aMMM(1,1,1)/"), get("visitor", f"/master/{MARKUP}/", status=404)],
+    "batch-values": [
+        get("reader", "/batches/{ready}/values/"),
+        get("reader", "/batches/{incomplete}/values/", download="form", status=404),
+        computing("/batches/{ready}/values/?at=26/7"),
+    ],
+    "api:look_up_value": [
+        get("visitor", "/api/v1/evaluate", expression=STORED),
+        get("visitor", "/api/v1/evaluate", expression=STORED, at="26/7", status=409),
+    ],
+    "api:evaluate": [
+        post("visitor", "/api/v1/evaluate", expression=STORED),
+        computing("/api/v1/evaluate", expression=STORED, at="26/7"),
+    ],
+    "api:list_values": [
+        get("reader", "/api/v1/batches/{ready}/values"),
+        get("reader", "/api/v1/batches/{incomplete}/values", status=409),
+    ],
+    "api:evaluate_batch": [computing("/api/v1/batches/{ready}/values", at="26/7")],
+}
+
+ROUTES = ACCOUNTS | LOOKUPS | WORK | API | VALUES

@@ -17,6 +17,13 @@ def _usage(*lines: str) -> str:
     return "".join(f"* {line}\n" for line in lines)
 
 
+def _values(program: Program, options: ExportOptions) -> Iterator[str]:
+    if options.with_values and program.document.masters.listed:
+        from reductions.export.values.masters import for_form
+
+        yield from for_form(program.document)
+
+
 def write_rules(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:
     return _write_with_procedure(results, options, in_tables=False)
 
@@ -38,6 +45,7 @@ def _write_with_procedure(results: Iterable[Result], options: ExportOptions, in_
         yield "\n#procedure reduce\n"
         yield from program.rules()
         yield program.restorations() + "#endprocedure\n"
+        yield from _values(program, options)
 
 
 def write_tablebase(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:
@@ -60,7 +68,9 @@ def write_tablebase(results: Iterable[Result], options: ExportOptions) -> Iterat
         yield from program.rules()
         if program.tables:
             yield f"TestUse;\n.sort\n{tablebase} use;\nApply;\n"
-        yield program.restorations() + "#endprocedure\n*--#] use :\n\n" + program.table_declarations()
+        yield program.restorations() + "#endprocedure\n"
+        yield from _values(program, options)
+        yield "*--#] use :\n\n" + program.table_declarations()
         yield from program.fills
         if program.tables:
             yield f"{tablebase} create;\n" + "".join(f"{tablebase} addto {name};\n" for name in program.tables.values())

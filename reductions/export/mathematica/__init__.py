@@ -123,4 +123,8 @@ def write(results: Iterable[Result], options: ExportOptions) -> Iterator[str]:
     yield "\n" + _comment(document.legend()) + "}"
     if translator.variables:
         yield _GUARD.format(variables="|".join(translator.variables))
+    if options.with_values and document.masters.listed:
+        from reductions.export.values.masters import for_mathematica
+
+        yield from for_mathematica(document)
     yield "\n"

@@ -23,7 +23,7 @@ _OWN = "value"
 """The variant of the names that belong to the file, and so never meet the user's."""
 _SYMBOLS = {
     r"zeta\((\d+)\)": r"z\1",
-    r"log\((\d+)\)": r"ln\1",
+    r"log\((\w+)\)": r"ln\1",
     r"polylog\((\d+),1/2\)": r"li\1half",
     re.escape(CLAUSEN): "Cl2",
 }

@@ -38,7 +38,7 @@ class MathematicaWriter(Writer):
 
     def constant(self, constant: str, power: Power) -> str:
         if call := re.fullmatch(r"([a-z]+)\((.*)\)", constant):
-            return power_of(f"{_FUNCTIONS[call[1]]}[{call[2]}]", power)
+            return power_of(f"{_FUNCTIONS[call[1]]}[{_CONSTANTS.get(call[2], call[2])}]", power)
         if is_named(constant):
             return power_of(self.document.names(constant, Role.INTEGRAL), power)
         return power_of(_CONSTANTS.get(constant, constant), power)

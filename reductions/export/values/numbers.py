@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import floor
 
-from flint import arb, ctx, fmpz
+from flint import arb, ctx, fmpq, fmpz
 
 from reductions.algebra.printing import join_terms
 from reductions.values.exact.numbers import Exact, Power, Product, is_named
@@ -45,14 +45,19 @@ def plain_power(constant: str, power: Power) -> str:
     return f"sqrt({constant})" if 2 * power == 1 else power_of(constant, power)
 
 
-def _place(product: Product) -> tuple[object, ...]:
-    return any(is_named(constant) for constant, _ in product), len(product), product
+def ordered(form: Exact) -> list[tuple[Product, fmpq]]:
+    """Its terms, the simplest first and those with named constants last."""
+
+    def place(product: Product) -> tuple[object, ...]:
+        return any(is_named(name) for name, _ in product), len(product), [(name.lower(), n) for name, n in product]
+
+    return [(product, form.terms[product]) for product in sorted(form.terms, key=place)]
 
 
 def exact_terms(form: Exact, write: Callable[[str, Power], str] = plain_power) -> list[str]:
     terms = []
-    for product in sorted(form.terms, key=_place):
-        number, factors = form.terms[product], [write(*factor) for factor in product]
+    for product, number in ordered(form):
+        factors = [write(*factor) for factor in product]
         shown = factors if abs(number) == 1 and factors else [str(abs(number)), *factors]
         terms.append("-" * (number < 0) + "*".join(shown))
     return terms

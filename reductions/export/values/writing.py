@@ -21,7 +21,7 @@ from reductions.values.evaluation import Evaluation, Term
 from reductions.values.exact.names import meaning_of
 from reductions.values.exact.numbers import CLAUSEN, Power
 from reductions.values.measures import SCALE, STANDARD
-from reductions.values.parts import Front
+from reductions.values.parts import CONSTANT_NAMES, Front
 from reductions.values.value import bits_for
 
 Result = Evaluation | InputError
@@ -61,7 +61,7 @@ def remarks(evaluation: Evaluation) -> Iterator[str]:
     given = {name for name, _ in evaluation.request.settings}
     if unexpanded := dimensional_factors(reading, symbols):
         yield f"Left as they are, though they may depend on the dimension: {', '.join(unexpanded[:10])}."
-    if dropped := sorted(set(answer.missing_from(symbols)) - given):
+    if dropped := sorted(set(answer.missing_from(symbols)) - given - {*CONSTANT_NAMES}):
         yield f"Dropped out: {', '.join(dropped)}."
     known = {
         *reading.symbols,

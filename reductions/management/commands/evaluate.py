@@ -11,6 +11,7 @@ from reductions.management.following import follow
 from reductions.management.output import Output
 from reductions.management.progress import ProgressBar
 from reductions.models import Job
+from reductions.service import jobs
 from reductions.service.values import waiting_evaluator
 from reductions.values.measures import MEASURES
 from reductions.values.request import DEFAULT_DIGITS, Request
@@ -58,7 +59,7 @@ class Command(arguments.ExpressionCommand):
 
             def wait(job: Job) -> None:
                 bar.clear()
-                follow(job)
+                follow(jobs.finish(job) if options["quiet"] else job)
 
             request = Request.read(*(options[name] for name in _ASKED))
             output = _ValueOutput(options, bar)

@@ -19,7 +19,9 @@ class Command(BubblesCommand):
         if findings.faults and options["repair"]:
             with ProgressBar() as bar:
                 repaired = repair(findings.faults, bar)
-            removed = f", and removed {repaired.removed:,} that named no integral or sum" if repaired.removed else ""
+            removed = (
+                f", and removed {repaired.removed:,} that will be computed when needed" if repaired.removed else ""
+            )
             self.stdout.write(f"Recomputed {counted(repaired.recomputed, 'row')}{removed}.")
             findings = self._check()
         for name, master, factor in findings.nonlinear:
@@ -40,6 +42,8 @@ class Command(BubblesCommand):
             f"{counted(findings.sums, 'sum')}, {counted(findings.cells, 'cell')} of coverage and "
             f"{counted(findings.identities, 'single identity', 'single identities')}."
         )
+        if findings.values:
+            self.stdout.write(f"Checked {counted(findings.values, 'stored value')} of masters.")
         for fault in findings.faults:
             self.stdout.write(f"FAULT {fault}")
         return findings

@@ -9,7 +9,14 @@ from reductions.engine import Progress
 from reductions.errors import BubblesError
 from reductions.service import coverage
 from reductions.service.moving.files import new_file
-from reductions.service.moving.table_file import CellsRecord, IntegralRecord, Record, SumRecord, write_records
+from reductions.service.moving.table_file import (
+    CellsRecord,
+    IntegralRecord,
+    Record,
+    SumRecord,
+    ValueRecord,
+    write_records,
+)
 from reductions.storage import encoding
 from reductions.storage.store import DatabaseStore
 from reductions.topology.catalogue import MAX_LOOPS, Row, topologies
@@ -22,6 +29,7 @@ from reductions.topology.topology import Topology
 class Dumped:
     integrals: int = 0
     sums: int = 0
+    values: int = 0
 
 
 def _encoded(row: Row) -> dict[str, bytes]:
@@ -30,8 +38,8 @@ def _encoded(row: Row) -> dict[str, bytes]:
 
 def _with_subtopologies(kind: str, loops: int | None) -> set[Topology] | None:
     """The topologies of a class and all to which the Filter leads from them, or None for all that there are."""
-    if kind == "mixed" and loops is None:
-        return None
+    if kind == "mixed":
+        return None if loops is None else {top for number in range(1, loops + 1) for top in topologies(number)}
     waiting = [top for number in ([loops] if loops else range(1, MAX_LOOPS + 1)) for top in topologies(number, kind)]
     found = set()
     while waiting:
@@ -48,6 +56,7 @@ def dump_tables(
     with_sums: bool = False,
     overwrite: bool = False,
     progress: Progress | None = None,
+    with_values: bool = False,
 ) -> Dumped:
     """Sums are left out unless they are asked for, because they tell what a group works on."""
     known = map(topology_by_label, models.Topology.objects.values_list("label", flat=True))
@@ -57,7 +66,8 @@ def dump_tables(
     cells = coverage.complete_cells(sorted(chosen, key=lambda topology: topology.sort_key))
     stored = models.Integral.objects.filter(topology__label__in=[topology.label for topology in chosen])
     total, dumped, store = stored.count(), Dumped(), DatabaseStore()
-    if not total and not (with_sums and models.StoredSum.objects.exists()):
+    values = list(models.MasterValue.objects.order_by("label", "pk")) if with_values else []
+    if not total and not values and not (with_sums and models.StoredSum.objects.exists()):
         raise BubblesError("no such integrals are stored, so there is nothing to write")
 
     def records() -> Iterator[Record]:
@@ -71,7 +81,9 @@ def dump_tables(
             row = store.load_sums([each.digest])[each.digest]
             yield SumRecord(each.digest, _encoded(row), each.loops, bytes(each.summands))
         yield from (CellsRecord(topology.label, sorted(done)) for topology, done in cells.items() if done)
+        dumped.values = len(values)
+        yield from (ValueRecord(each.label, each.about, each.data) for each in values)
 
     with new_file(path, overwrite) as stream:
-        write_records(stream, records())
+        write_records(stream, records(), 2 if values else 1)
     return dumped

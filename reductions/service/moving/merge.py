@@ -10,11 +10,20 @@ from reductions.engine import Engine, Progress, StoredSum
 from reductions.errors import BubblesError, InputError
 from reductions.service import box, coverage
 from reductions.service.moving.files import open_file
-from reductions.service.moving.table_file import CellsRecord, IntegralRecord, Record, SumRecord, read_records
+from reductions.service.moving.table_file import (
+    CellsRecord,
+    IntegralRecord,
+    Record,
+    SumRecord,
+    ValueRecord,
+    read_records,
+)
 from reductions.service.verify import Fault
 from reductions.service.verify.sampling import Question, Sample, integral_question, normal_form, sampled, sum_question
+from reductions.service.verify.values import is_right
 from reductions.storage import encoding
 from reductions.storage.store import database_engine
+from reductions.storage.values import decoded, is_known, save_values
 from reductions.topology.catalogue import Row
 from reductions.topology.labels import integral_by_label, topology_by_label
 from reductions.topology.limits import MAX_EXTRA_POWERS
@@ -66,12 +75,16 @@ def merge_tables(path: Path, progress: Progress | None = None) -> Merged:
     merged, engine = Merged(), database_engine(tell)
     offers: list[_Offer] = []
     cells: list[CellsRecord] = []
+    values: dict[int, ValueRecord] = {}
     size = 0
     for line, record in _records(path):
         tell("Reading")
         done += 1
         if isinstance(record, CellsRecord):
             cells.append(record)
+            continue
+        if isinstance(record, ValueRecord):
+            values[line] = record
             continue
         try:
             offers.append(_offer(line, record))
@@ -86,6 +99,7 @@ def merge_tables(path: Path, progress: Progress | None = None) -> Merged:
     for record in cells:
         tell("Checking the coverage")
         merged.cells += _mark_cells(record)
+    _take_values(values, merged, tell)
     merged.refused.sort()
     return merged
 
@@ -134,6 +148,25 @@ def _store_the_right(
     engine.store.save(rows, sample.check)
     engine.store.save_sums(sums, sample.check)
     merged.added += len(rows) + len(sums)
+
+
+def _take_values(records: dict[int, ValueRecord], merged: Merged, progress: Progress) -> None:
+    def refuse(line: int, cause: str) -> None:
+        merged.refused.append((line, Fault("value", f"of {records[line].master} about {records[line].about}", cause)))
+
+    offered = {}
+    for line, record in records.items():
+        try:
+            offered[line] = decoded(*record)
+        except BubblesError as error:
+            refuse(line, str(error))
+    news = {line: value for line, value in offered.items() if not is_known(value)}
+    merged.known += len(offered) - len(news)
+    for (line, value), right in zip(news.items(), is_right(list(news.values()), progress), strict=True):
+        if right:
+            merged.added += save_values([value])
+        else:
+            refuse(line, "a coefficient is wrong")
 
 
 def _mark_cells(record: CellsRecord) -> int:

@@ -1,12 +1,14 @@
-"""A table file: gzip-compressed lines of JSON. Version 1 has these lines, in this order:
+"""A table file: gzip-compressed lines of JSON. It has these lines, in this order:
 
-    {"format": "bubbles-tables", "version": 1}
+    {"format": "bubbles-tables", "version": 1 or 2}
     {"integral": LABEL, "row": {MASTER: COEFFICIENT, ...}}                        any number
     {"sum": DIGEST, "loops": 4, "summands": SUMMANDS, "row": {...}}               any number
     {"topology": LABEL, "complete": [[DOTS, NUMERATOR POWERS], ...]}              any number
+    {"master": LABEL, "about": DIMENSION, "value": VALUE}                         any number, in version 2
     {"end": THE NUMBER OF LINES BETWEEN THE FIRST AND THIS ONE}
 
-Coefficients and summands are the bytes of `storage.encoding`, in base 64.
+Coefficients and summands are the bytes of `storage.encoding`, in base 64. A value is the JSON of `storage.values`.
+A file without values is written as version 1, which every release reads.
 """
 
 import codecs
@@ -23,7 +25,7 @@ from reductions.errors import InputError
 from reductions.service.coverage import Powers
 from reductions.service.moving.files import TABLES, check_header, refuse_other_kind
 
-VERSION = 1
+VERSION = 2
 MAX_LINE_CHARACTERS = 200_000_000
 MAX_HEADER_CHARACTERS = 10_000
 
@@ -45,11 +47,17 @@ class CellsRecord(NamedTuple):
     complete: list[Powers]
 
 
-Record = IntegralRecord | SumRecord | CellsRecord
+class ValueRecord(NamedTuple):
+    master: str
+    about: str
+    value: Any
+
+
+Record = IntegralRecord | SumRecord | CellsRecord | ValueRecord
 
 
 def _plain(record: Record) -> dict[str, Any]:
-    if isinstance(record, CellsRecord):
+    if isinstance(record, CellsRecord | ValueRecord):
         return record._asdict()
     row = {master: b64encode(value).decode() for master, value in sorted(record.row.items())}
     if isinstance(record, IntegralRecord):
@@ -57,9 +65,9 @@ def _plain(record: Record) -> dict[str, Any]:
     return {"sum": record.name, "loops": record.loops, "summands": b64encode(record.summands).decode(), "row": row}
 
 
-def write_records(stream: IO[bytes], records: Iterable[Record]) -> None:
+def write_records(stream: IO[bytes], records: Iterable[Record], version: int = 1) -> None:
     with gzip.GzipFile("", "wb", 3, stream, mtime=0) as packed, io.TextIOWrapper(packed, "ascii", newline="\n") as out:
-        print(json.dumps({"format": TABLES, "version": VERSION}), file=out)
+        print(json.dumps({"format": TABLES, "version": version}), file=out)
         count = 0
         for record in records:
             print(json.dumps(_plain(record), separators=(",", ":")), file=out)
@@ -74,6 +82,8 @@ def _of_type(kind: type, value: Any) -> Any:
 
 
 def _record(plain: Any) -> Record:
+    if "master" in plain:
+        return ValueRecord(_of_type(str, plain["master"]), _of_type(str, plain["about"]), plain["value"])
     if "topology" in plain:
         cells = [(_of_type(int, dots), _of_type(int, numerators)) for dots, numerators in plain["complete"]]
         return CellsRecord(_of_type(str, plain["topology"]), cells)

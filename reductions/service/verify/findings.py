@@ -5,14 +5,17 @@ from typing import Literal, NamedTuple
 
 
 class Fault(NamedTuple):
-    """`name` is the label of an integral or the digest of a sum. For an identity, it is the label of the seed."""
+    """`name` is the label of an integral or the digest of a sum. For an identity, it is the label of the seed.
 
-    kind: Literal["integral", "sum", "identity"]
+    For a value, it starts with the number of its row.
+    """
+
+    kind: Literal["integral", "sum", "identity", "value"]
     name: str
     cause: str
 
     def __str__(self) -> str:
-        subject = {"integral": "", "sum": "the sum ", "identity": "an identity at "}[self.kind]
+        subject = {"integral": "", "sum": "the sum ", "identity": "an identity at ", "value": "the value "}[self.kind]
         # A damaged label must not reach a terminal as a control sequence.
         return f"{subject}{self.name[:200]}: {self.cause}".encode("unicode_escape").decode()
 
@@ -32,5 +35,6 @@ class Findings:
     coefficients: int = 0
     identities: int = 0
     cells: int = 0
+    values: int = 0
     faults: list[Fault] = field(default_factory=list)
     nonlinear: list[Nonlinear] = field(default_factory=list)

@@ -22,7 +22,7 @@ from reductions.topology.topology import Integral
 
 @dataclass
 class Repaired:
-    """A row is removed if it is too damaged to tell what it reduces. It is computed again when somebody needs it."""
+    """A faulty value is removed, as is a row too damaged to tell what it reduces. They are computed when needed."""
 
     recomputed: int = 0
     removed: int = 0
@@ -52,6 +52,9 @@ def repair(faults: Iterable[Fault], progress: Progress | None = None) -> Repaire
     for kind, name in sorted({(fault.kind, fault.name) for fault in faults}):
         if kind == "sum":
             _repair_sum(name, repaired, progress)
+        elif kind == "value":
+            repaired.removed += models.MasterValue.objects.filter(pk=name.split()[0]).delete()[0]
+            models.Outcome.objects.all().delete()
         elif kind == "integral":
             try:
                 integrals += integral_question(name).terms

@@ -13,6 +13,7 @@ from reductions.errors import BubblesError, InputError
 from reductions.service.verify.findings import Fault, Findings, Nonlinear
 from reductions.service.verify.identities import check_identities
 from reductions.service.verify.sampling import Question, Sample, integral_question, normal_form, sampled, sum_question
+from reductions.service.verify.values import check_values
 from reductions.storage import encoding
 from reductions.storage.store import database_engine
 from reductions.topology.cells import cell_integrals
@@ -59,6 +60,7 @@ def verify(progress: Progress | None = None) -> Findings:
                 compared += 1
     _check_cells(findings, engine, report)
     check_identities(findings, engine, report)
+    check_values(findings, progress)
     return findings
 
 

@@ -15,10 +15,11 @@ Power = int | Fraction
 Product = tuple[tuple[str, Power], ...]
 """Constants and their powers, sorted. A prime has a power between 0 and 1."""
 
-PI, EULER, CLAUSEN = "pi", "EulerGamma", "Cl2(pi/3)"
+PI, LOG_PI, EULER, CLAUSEN = "pi", "log(pi)", "EulerGamma", "Cl2(pi/3)"
 
 _KNOWN: dict[str, Callable[..., arb]] = {
     PI: arb.pi,
+    re.escape(LOG_PI): lambda: arb.pi().log(),
     EULER: arb.const_euler,
     re.escape(CLAUSEN): lambda: (acb(1) / 3).exp_pi_i().polylog(2).imag,
     r"(\d+)": lambda prime: arb(prime),

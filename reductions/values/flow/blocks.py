@@ -8,45 +8,31 @@ from operator import mul
 from flint import fmpq, fmpz, fmpz_mat, fmpz_poly
 
 from reductions.values.flow.recipe import Derivative
-
-Mobius = tuple[int, int, int, int]
-"""s = (a + b t) / (c + d t)."""
-
-_SHORT, _LONG = 6, 25
-"""Past 6 terms FLINT multiplies by transforms, which pay only from about 25. Between, a polynomial is cut up."""
+from reductions.values.flow.sources import Homogeneous, Mobius, Source
 
 
 @cache
-def _substitution(mobius: Mobius, degree: int) -> fmpz_mat:
-    top, bottom = fmpz_poly(list(mobius[:2])), fmpz_poly(list(mobius[2:]))
-    images = (top**power * bottom ** (degree - power) for power in range(degree + 1))
-    return fmpz_mat([[image[power] for power in range(degree + 1)] for image in images])
+def _factors(denominator: tuple[int, ...]) -> list[fmpz_poly]:
+    return [factor for factor, _ in fmpz_poly([0, *denominator]).factor()[1]]
 
 
 class Row:
-    """leading(s) s d/ds of a master is the sum of polynomial(s) times master. `matrix` has these, leading first."""
+    """leading(s) s d/ds of a master is the sum of `own` times its sector's members, plus the source."""
 
-    def __init__(self, derivative: Derivative, dimension: fmpq) -> None:
-        self.masters = [master for master, _ in derivative.terms]
-        polynomials = [[[c * factor for factor in derivative.in_d] for c in derivative.in_s]]
-        polynomials += [polynomial for _, polynomial in derivative.terms]
-        in_d, self.degree = max(len(each[0]) for each in polynomials), max(map(len, polynomials)) - 1
+    def __init__(self, derivative: Derivative, members: Sequence[int], dimension: fmpq) -> None:
+        leading = [[c * factor for factor in derivative.in_d] for c in derivative.in_s]
+        in_d = max(len(each[0]) for each in (leading, *(polynomial for _, polynomial in derivative.terms)))
         powers = [dimension.p**power * dimension.q ** (in_d - 1 - power) for power in range(in_d)]
-        rows = []
-        for polynomial in polynomials:
-            used = len(polynomial[0])
-            values = (fmpz_mat(polynomial) * fmpz_mat(used, 1, powers[:used])).entries()
-            rows.append(values + [0] * (self.degree + 1 - len(values)))
-        self.matrix = fmpz_mat(rows)
 
-    def in_t(self, mobius: Mobius) -> tuple[fmpz_poly, dict[int, fmpz_poly]]:
-        """The same for t d/dt."""
-        a, b, c, d = mobius
-        leading, *others = map(fmpz_poly, (self.matrix * _substitution(mobius, self.degree)).tolist())
-        left, right = fmpz_poly([a, b]) * fmpz_poly([c, d]), fmpz_poly([0, b * c - a * d])
-        common = left.gcd(right)
-        left, right = left // common, right // common
-        return leading * left, {master: each * right for master, each in zip(self.masters, others, strict=True)}
+        def at_dimension(polynomial: list[list[int]]) -> fmpz_poly:
+            used = len(polynomial[0])
+            return fmpz_poly((fmpz_mat(polynomial) * fmpz_mat(used, 1, powers[:used])).entries())
+
+        terms = {master: value for master, polynomial in derivative.terms if (value := at_dimension(polynomial))}
+        degree = max([len(leading), *map(len, terms.values())]) - 1
+        self.leading = Homogeneous(at_dimension(leading), degree)
+        self.own = [Homogeneous(terms.pop(member, fmpz_poly()), degree) for member in members]
+        self.source = Source.of(terms, degree, _factors(tuple(derivative.in_s)))
 
 
 def _quotient(series: fmpz_poly, divisor: fmpz_poly, length: int) -> fmpz_poly:
@@ -63,34 +49,29 @@ def _quotient(series: fmpz_poly, divisor: fmpz_poly, length: int) -> fmpz_poly:
 class Block:
     """leading[i] t d/dt G_i = the sum of own[i][j] G_j, plus a source from the masters of lower sectors."""
 
-    def __init__(self, members: Sequence[int], rows: Sequence[Row], mobius: Mobius) -> None:
-        self.size = len(members)
+    def __init__(self, rows: Sequence[Row], mobius: Mobius) -> None:
+        a, b, c, d = self._mobius = mobius
+        left, right = fmpz_poly([a, b]) * fmpz_poly([c, d]), fmpz_poly([0, b * c - a * d])
+        left, self._right = left // left.gcd(right), right // left.gcd(right)
+        self.size = len(rows)
         self.leading: list[fmpz_poly] = []
         self.own: list[list[fmpz_poly]] = []
-        self._lower: list[tuple[fmpz_poly, dict[int, fmpz_poly]]] = []
-        for leading, terms in (row.in_t(mobius) for row in rows):
-            own = [terms.pop(member, fmpz_poly()) for member in members]
+        self._lower: list[tuple[Source, fmpz_poly]] = []
+        for row in rows:
+            leading, own = row.leading.in_t(mobius) * left, [each.in_t(mobius) * self._right for each in row.own]
             # Most factors of a denominator belong to the source alone, and would only lengthen the recurrence.
             common = reduce(fmpz_poly.gcd, own, leading)
             common = common.right_shift(next(power for power, c in enumerate(common.coeffs()) if c))
             common = common // common.content() if common.degree() > 2 else fmpz_poly([1])
             self.leading.append(leading // common)
             self.own.append([entry // common for entry in own])
-            self._lower.append((common, terms))
+            self._lower.append((row.source, common))
 
     def sources(self, series: Mapping[int, fmpz_poly], length: int) -> list[fmpz_poly]:
-        found = []
-        for divisor, terms in self._lower:
-            present = [(factor, series[j]) for j, factor in terms.items() if series[j]]
-            total, longest = fmpz_poly(), max((len(factor) for factor, _ in present), default=0)
-            step = _SHORT if longest < _LONG else longest
-            for shift in range(0, longest, step):
-                parts = (
-                    factor.right_shift(shift).truncate(step) * each for factor, each in present if len(factor) > shift
-                )
-                total += sum(parts, fmpz_poly()).left_shift(shift)
-            found.append(_quotient(total, divisor, length))
-        return found
+        return [
+            _quotient(source.applied(self._mobius, series) * self._right, divisor, length)
+            for source, divisor in self._lower
+        ]
 
 
 Divide = Callable[[int, fmpz_mat], list[fmpz]]

@@ -60,7 +60,7 @@ class EndSolutions:
     def __init__(self, end: End, step: Step, rows: Sequence[Row], reach: float, taylor: list[list[arb]]) -> None:
         members, length = step.functions, end.terms(reach)
         self.end, self.members = end, members
-        self._block = Block(members, rows, end.mobius)
+        self._block = Block(rows, end.mobius)
         self._sheared = Sheared(self._block)
         self.columns: list[list[Branches]] = [[{} for _ in members]]
         for branch in range(1 if taylor else step.loops):

@@ -17,11 +17,9 @@ def _some_inverse(singular: fmpz_mat) -> tuple[fmpz_mat, fmpz]:
     """A matrix that solves the equations whenever they have a solution, and its denominator."""
     size = singular.nrows()
     zeros = [fmpq(0)] * size
-    beside = [[*row, *(int(i == j) for j in range(size))] for i, row in enumerate(singular.tolist())]
-    rows: dict[int, list[fmpq]] = {
-        next(j for j, entry in enumerate(row) if entry): row[size:] for row in fmpq_mat(beside).rref()[0].tolist()
-    }
-    return fmpq_mat([rows.get(i, zeros) for i in range(size)]).numer_denom()
+    beside = [[*row, *(fmpz(int(i == j)) for j in range(size))] for i, row in enumerate(singular.tolist())]
+    rows = {next(j for j, entry in enumerate(row) if entry): row[size:] for row in fmpq_mat(beside).rref()[0].tolist()}
+    return fmpq_mat(size, size, [entry for i in range(size) for entry in rows.get(i, zeros)]).numer_denom()
 
 
 class Frobenius:

@@ -66,7 +66,7 @@ class PatchSolutions:
     """A sector's solution with its sources, and those without."""
 
     def __init__(self, patch: Patch, members: Sequence[int], rows: Sequence[Row]) -> None:
-        block, size = Block(members, rows, patch.mobius), len(members)
+        block, size = Block(rows, patch.mobius), len(members)
         self.patch, self.members, self.size = patch, members, size
         depth = max(1, *(each.degree() for each in (*block.leading, *(entry for row in block.own for entry in row))))
         growing = [

@@ -90,7 +90,7 @@ class _Run:
         return self.settle(step, rows, sizes)
 
     def find_functions(self, step: Step) -> None:
-        rows = [Row(self.recipe.derivatives[function], self.dimension) for function in step.functions]
+        rows = [Row(self.recipe.derivatives[function], step.functions, self.dimension) for function in step.functions]
         taylor = [[self.terms(total)[0][0] for total in terms] for terms in step.taylor]
         route = self.routes[step.label]
         self.patches.update(dict.fromkeys(step.functions, route.own))

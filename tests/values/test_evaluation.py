@@ -1,0 +1,144 @@
+"""Digits, zeros, exact forms, measures and numbers."""
+
+import json
+
+import pytest
+import sympy
+from flint import arb, ctx
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import reductions
+from reductions.errors import InputError
+from reductions.export.values.numbers import decimal
+from tests.values.numbers import SUNSET, exact, is_rounded, laurent, mp, sunset, tadpole, terms, written
+
+J = "1/(k^2+m^2)"
+
+
+def test_published_values():
+    """The tetrahedron is Broadhurst's D6, and the others are from the tests of vakint and from FMFT."""
+    assert terms(SUNSET, order=1) == {
+        -2: "-1.5000000000000000000",
+        -1: "-4.5000000000000000000",
+        0: "-9.4515402422381513188",
+        1: "-24.208928021203592679",
+    }
+    assert terms("L4t9aMMMMMMMMM(1,1,1,1,1,1,1,1,1)") == {0: "1.3489480217097089599"}
+    assert exact("PR11", order=-1) == {-1: "5*zeta(5)"}
+    known = "6*zeta(3)-17*zeta(4)-4*zeta(2)*log(2)^2+2/3*log(2)^4+16*polylog(4,1/2)-4*Cl2(pi/3)^2"
+    assert sympy.expand(sympy.sympify(f"{exact('L3t6aMMMMMM(1,1,1,1,1,1)')[0]}-({known})")) == 0
+    assert exact("L2t3aMMM(2,1,1)", about=3) == {0: "2/3*pi"}
+
+
+@settings(derandomize=True, database=None, max_examples=200)
+@given(st.fractions(max_denominator=1000).filter(bool), st.integers(-40, 40), st.integers(1, 30))
+def test_decimals_are_rounded_and_have_their_digits(number, exponent, digits):
+    with ctx.workprec(300):
+        text = decimal(arb(number.numerator) / number.denominator * arb(10) ** exponent, digits)
+    assert is_rounded(text, mp.mpf(number.numerator) / number.denominator * mp.mpf(10) ** exponent)
+    assert len(text.partition("e")[0].replace(".", "").lstrip("-0")) == digits
+
+
+def test_a_deep_cancellation_gets_more_digits_and_is_not_taken_for_zero():
+    number = laurent(lambda d: sunset(d, 2, 2, 1), 4, 2, 2)[2]
+    near = int(mp.nint(number * 10**110))
+    plain = "1/(k1^2+1)^2/(k2^2+1)^2/(k1-k2)^2"
+    text = f"{plain} - {near}/10^110*ep^4/(k1^2+1)^2/(k2^2+1)^2"
+    expected = laurent(
+        lambda d: sunset(d, 2, 2, 1) - near * (2 - d / 2) ** 4 * tadpole(d, 2, 0) ** 2 / 10**110, 4, 2, 2
+    )
+    found = terms(text, computed := [], order=2, digits=10)
+    assert computed and abs(expected[2]) < 1e-110
+    assert is_rounded(found[2], expected[2])
+
+
+def test_what_cancels_is_zero():
+    assert terms("1/(k^2+m^2)^2", order=1, digits=3) == {-1: "1.00", 0: "0", 1: "0.822"}
+    assert terms("L3t5aMMMMM(2,2,2,1,1)", order=-1) == {}
+    assert "= 0 + O(1)" in " ".join(written("text", "L3t5aMMMMM(2,2,2,1,1)", order=-1).replace("+ 0", "0").split())
+    assert terms("1/k^2") == {}
+
+
+def test_named_constants_cancel_in_poles_and_are_defined():
+    assert "L" in exact("L4t7cMMMMMMM(1,1,1,1,1,1,1)", order=-1)[-1]
+    assert "L" not in exact("L4t7cMMMMMMM(2,2,2,1,1,1,1)", order=-1)[-1]
+    document = json.loads(written("json", SUNSET, order=1, exact=True))
+    assert document["results"][0]["terms"][-1]["exact"] == "L2t3aMMMe1"
+    assert document["constants"] == {
+        "L2t3aMMMe1": {"value": "-24.208928021203592679", "master": "L2t3aMMM(1,1,1)", "about": "4", "power": 1}
+    }
+
+
+@pytest.mark.parametrize(
+    ("measure", "factor"),
+    [
+        ("standard", lambda x: mp.exp(mp.euler * x)),
+        ("plain", lambda x: 1),
+        ("bare", lambda x: mp.pi ** (1.5 - x)),
+        ("gamma", lambda x: mp.rgamma(1 + x)),
+        ("msbar", lambda x: (25 * mp.exp(mp.euler) / 4 / mp.pi) ** x / (4 * mp.pi) ** (1.5 - x)),
+    ],
+)
+def test_measures_with_numbers_for_the_mass_and_the_scale(measure, factor):
+    def integral(d):
+        x = (3 - d) / 2
+        return 7 * sunset(d, 2, 1, 1) * mp.mpf(2) ** (d - 4) * (factor(x) * mp.exp(-mp.euler * x)) ** 2
+
+    asked = {"about": 3, "order": 2, "measure": measure, "settings": ["m2=2,x=7", "mu=5"]}
+    text, expected = "x/(k1^2+m2)^2/(k2^2+m2)/(k1-k2)^2", laurent(integral, 3, 2, 2)
+    found, forms = terms(text, **asked), exact(text, **asked)
+    assert list(found) == [0, 1, 2]
+    for power, value in found.items():
+        assert is_rounded(value, expected[power])
+        assert is_rounded(value, mp.mpf(str(sympy.sympify(forms[power]).evalf(40))))
+
+
+def test_each_notation_has_its_measure_and_signs():
+    assert exact("A0[m^2]") == {-1: "1", 0: "1-EulerGamma-log(pi)"}
+    assert exact("FAD[{k,m}]", order=-1) == {(-1, "I"): "pi^2"}
+    assert exact("FAD[{k,m}]", measure="plain") == {-1: "1", 0: "1-EulerGamma"}
+    assert exact("topo(I1L(msq,1))") == {-1: "1", 0: "1-EulerGamma"}
+    assert exact("s1m") == {-1: "-1", 0: "-1"}
+    assert exact("1/(k^2-m^2)", measure="msbar") == {(-1, "I"): "1/16*pi^(-2)", (0, "I"): "1/16*pi^(-2)"}
+    assert exact(J, at=3) == {None: "-2*sqrt(pi)"}
+    assert exact(J, at=3, measure="msbar") == {None: "-1/4*pi^(-1)"}
+
+
+def test_logarithms_in_python():
+    m, mu, ep = sympy.symbols("m mu ep")
+    value = reductions.evaluate(J, exact=True, measure="msbar")
+    expected = -(m**2) / 16 / sympy.pi**2 * (1 / ep + 1 + sympy.log(mu**2 / m**2))
+    assert sympy.expand(value.expression.removeO() - expected) == 0
+    good, bad = reductions.evaluate_all([J, "1/("], set={"m": 3}, at="26/7", digits=30)
+    assert is_rounded(str(good.expression), tadpole(mp.mpf(26) / 7, 1, 0) * mp.mpf(9) ** (mp.mpf(6) / 7))
+    assert isinstance(bad, InputError)
+
+
+def test_symbols_divisors_and_external_momenta():
+    assert exact(f"xi*nf*{J}+2*{J}", order=-1) == {-1: "-2", (-1, "nf*xi"): "-1"}
+    assert exact(f"{J}/(d-xi)", settings=["xi=4"], order=-2) == {-2: "1/2"}
+    assert exact(f"k.p*k.q*{J}", how={"external": ("p", "q")}, order=-1) == {(-1, "p.q"): "1/4"}
+    assert exact(f"k.p*k.q*{J}", how={"external": ("p", "q")}, order=-1, settings=["q.p=8"]) == {-1: "2"}
+
+
+@pytest.mark.parametrize(
+    ("text", "asked", "message"),
+    [
+        (J, {"at": 4}, "has a pole at d = 4"),
+        (J, {"at": 3, "order": 1}, "not for both"),
+        (J, {"at": "1/0"}, "must be a number"),
+        (J, {"about": 101}, "must lie between"),
+        (J, {"digits": 1001}, "from 1 to 1000"),
+        (J, {"settings": ["m=-1"]}, "must be positive"),
+        (J, {"settings": ["d=3"]}, "cannot be given a number"),
+        (J, {"settings": ["x"]}, "NAME=VALUE"),
+        (f"{J}/x", {"settings": ["x=0"]}, "make zero"),
+        (f"{J}/(x+y)", {"settings": ["x=1"]}, "give all its names numbers"),
+        (f"ep*{J}", {"about": 3}, "--epsilon-about"),
+        ("L5t6aMMMMMM(1,1,1,1,1,1)", {}, "only up to 4 loops"),
+    ],
+)
+def test_refusals(text, asked, message):
+    with pytest.raises(InputError, match=message):
+        terms(text, **asked)
