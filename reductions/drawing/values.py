@@ -10,6 +10,7 @@ from reductions.algebra.amplitude import Amplitude
 from reductions.drawing import mathml
 from reductions.drawing.mathml import Piece, Run
 from reductions.export.values.numbers import decimal, ordered
+from reductions.notation.convention import EUCLIDEAN
 from reductions.values.evaluation import Evaluation, Term
 from reductions.values.exact.numbers import CLAUSEN, EULER, LOG_PI, PI, Exact, Power, is_named
 from reductions.values.parts import Front
@@ -20,18 +21,18 @@ _MOST_TERMS = 400
 _EPSILON = mathml.symbol("ep")
 _CONSTANTS = {
     PI: "<mi>π</mi>",
-    re.escape(LOG_PI): '<mi>ln</mi><mspace width="0.17em"/><mi>π</mi>',
+    re.escape(LOG_PI): '<mi mathvariant="normal">ln</mi><mspace width="0.17em"/><mi>π</mi>',
     EULER: "<mi>γ</mi>",
     r"(\d+)": r"<mn>\1</mn>",
     r"zeta\((\d+)\)": r"<msub><mi>ζ</mi><mn>\1</mn></msub>",
-    r"log\((\d+)\)": r'<mi>ln</mi><mspace width="0.17em"/><mn>\1</mn>',
-    r"polylog\((\d+),1/2\)": r"<msub><mi>Li</mi><mn>\1</mn></msub><mtext>(½)</mtext>",
-    re.escape(CLAUSEN): "<msub><mi>Cl</mi><mn>2</mn></msub><mtext>(π/3)</mtext>",
+    r"log\((\d+)\)": r'<mi mathvariant="normal">ln</mi><mspace width="0.17em"/><mn>\1</mn>',
+    r"polylog\((\d+),1/2\)": r'<msub><mi mathvariant="normal">Li</mi><mn>\1</mn></msub><mn>(½)</mn>',
+    re.escape(CLAUSEN): '<msub><mi mathvariant="normal">Cl</mi><mn>2</mn></msub><mn>(π/3)</mn>',
 }
 
 
 def _power(base: Piece, exponent: str) -> Piece:
-    script = f"<mtext>{exponent.replace('-', '−')}</mtext>"
+    script = f"<mn>{exponent.replace('-', '−')}</mn>"
     return base if exponent == "1" else Piece(f"<msup><mrow>{base.markup}</mrow>{script}</msup>", base.width + 2)
 
 
@@ -101,3 +102,12 @@ def series(evaluation: Evaluation) -> str | None:
         else:
             groups.append((False, mathml.product([*factors, mathml.bracketed(mathml.signed_sum(summands))])))
     return mathml.html(mathml.signed_sum(groups or [(False, mathml.number("0")), *rest]))
+
+
+def measure(evaluation: Evaluation) -> str:
+    """That of each loop, as HTML."""
+    is_minkowskian = evaluation.answer.reading.convention.metric != EUCLIDEAN
+    text = evaluation.measure.described("ε" if evaluation.is_series else None, is_minkowskian)
+    for name, letter in {"EulerGamma": "γ", "Gamma": "Γ", "pi": "π", "mu": "μ"}.items():
+        text = text.replace(name, letter)
+    return re.sub(r"\^(?:\((d/2)\)|(.))", r"<sup>\1\2</sup>", text)

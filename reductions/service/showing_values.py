@@ -35,11 +35,10 @@ def shown(evaluation: Evaluation) -> str:
     writer = plain_writer()
     writer.begin(evaluation)
     constants = [(name, digits, *meaning_of(name)) for name, digits in sorted(writer.constants.items())]
-    measure = writer.measure.replace(writer.epsilon, "ε") if evaluation.is_series else writer.measure
-    for name, letter in {"EulerGamma": "γ", "Gamma": "Γ", "pi": "π", "mu": "μ"}.items():
-        measure = measure.replace(name, letter)
     context = {"evaluation": evaluation, "series": drawing.series(evaluation), "constants": constants}
-    return render_to_string("values/series.html", context | {"measure": measure, "remarks": list(remarks(evaluation))})
+    return render_to_string(
+        "values/series.html", context | {"measure": drawing.measure(evaluation), "remarks": list(remarks(evaluation))}
+    )
 
 
 def below_reduction(answer: Answer, about: int) -> str:

@@ -2,7 +2,9 @@
 
 import fcntl
 import json
+import multiprocessing
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -81,16 +83,21 @@ class Derivation:
                 path.with_suffix(".part").replace(path)
             return json.loads(path.read_text()) if mine else None
 
-    def _sample(self, sample: Sample, done: int, total: int, wait: bool) -> Json:
-        return self._kept(
-            sample.name, lambda: sample.compute(self.plan.recipe, _reporter(self.engine, done, total)), wait
-        )
+    def _sample(self, sample: Sample, done: float, wait: bool) -> Json:
+        def compute_apart() -> Json:
+            # In one process, each large sample is slower than the last, up to twice as slow as the first.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+                return pool.submit(sample.compute, self.plan.recipe).result()
+
+        if self.engine.progress:
+            self.engine.progress(SAMPLING, done)
+        return self._kept(sample.name, compute_apart, wait)
 
     def run(self) -> list[Value]:
         """Writes the files that ship into the folder."""
         samples = list(dict.fromkeys(sample for scheme in self.schemes.values() for sample in scheme.samples))
         for wait in (False, True):
-            results = {each: self._sample(each, n, len(samples), wait) for n, each in enumerate(samples)}
+            results = {each: self._sample(each, n / len(samples), wait) for n, each in enumerate(samples)}
         derived: list[Value] = []
         for demand, scheme in self.schemes.items():
             values = {value.label: value for value in assemble(demand, scheme, *self.plan, results)}

@@ -83,9 +83,13 @@ def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Sch
     if demand.terms == 1 and _is_plain(recipe, shifts, about, loops):
         bits = max(target + lost(_closeness(about, loops)), _CHECK_BITS)
         return Scheme([Sample(about, bits), Sample(about, bits + 24)], Sample(about, bits), Sample(about + 2, bits))
-    # Each node beyond the terms gains about step - 6 bits, and each term costs step - 4 bits of every node.
+    # Each node beyond the terms gains the step less a few bits, and each term costs step - 4 bits of every node.
     pairs = max(demand.terms, 4)
-    step = 6 + ceil(target / (2 * pairs - demand.terms)) + (about.denominator - 1).bit_length()
+    step = (
+        max(6, 2 + pairs.bit_length())
+        + ceil(target / (2 * pairs - demand.terms))
+        + (about.denominator - 1).bit_length()
+    )
     bits = target + (demand.terms - 1) * (step - 4) + lost(step)
     nodes = [
         Sample(about - sign * Fraction(2 * odd, 2**step), bits) for odd in range(1, 2 * pairs, 2) for sign in (1, -1)
