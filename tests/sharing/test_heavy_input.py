@@ -3,6 +3,7 @@
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 import pytest
 
@@ -70,9 +71,6 @@ def test_a_job_does_what_is_too_heavy_for_a_request_and_its_outcome_is_kept(site
 
 
 def test_a_quick_lookup_passes_slow_ones_and_persons_take_turns(site, people):
-    def start(name, expression):
-        return people[name].api("POST", "/reduce", expression=expression, wait=0).json()["id"]
-
     def running():
         query = "SELECT job_id FROM reductions_piece JOIN reductions_job AS job ON job.id = job_id WHERE {}"
         return [job for (job,) in site.installation.query(query.format("reductions_piece.state = 'running'"))]
@@ -81,15 +79,23 @@ def test_a_quick_lookup_passes_slow_ones_and_persons_take_turns(site, people):
         query = "SELECT id FROM reductions_job WHERE queue = 'slow' AND state IN ('queued', 'running') ORDER BY 1"
         return [job for (job,) in site.installation.query(query)]
 
-    first = start("ada", LONG_TO_SOLVE)
-    wait_until(lambda: slow() == running() == [first], what="the move to the slow queue")
-    second, third = start("ada", LONG_TO_FILTER), start("ben", f"2*{LONG_TO_FILTER}")
+    def start_costly(name, factor):
+        people[name].post(f"/reduction/?{urlencode({'q': f'{factor}*{LONG_TO_FACTOR}'})}", costly=1)
+        return slow()[-1]
+
+    def cancel(name, job):
+        people[name].api("POST", f"/jobs/{job}/cancel")
+
+    solving = people["ada"].api("POST", "/reduce", expression=LONG_TO_SOLVE, wait=0).json()["id"]
+    wait_until(lambda: slow() == running() == [solving], what="the move to the slow queue")
+    cancel("ada", solving)
+    first, second, third = start_costly("ada", 2), start_costly("ada", 3), start_costly("ben", 4)
     wait_until(lambda: sorted(running()) == [first, third], what="the other person's turn")
     quick = people["cora"].api("POST", "/reduce", expression="L2t3aMMM(4,2,1)")
     assert quick.status_code == 200 and quick.json()["results"][0]["terms"]
     assert slow() == [first, second, third]
     for name, job in (("ada", second), ("ada", first), ("ben", third)):
-        people[name].api("POST", f"/jobs/{job}/cancel")
+        cancel(name, job)
     wait_until(lambda: not running(), what="the cancelled work to stop")
 
 
