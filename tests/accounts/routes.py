@@ -190,7 +190,11 @@ API = {
 
 VALUES = {
     "integral-value": [get("visitor", "/integral/{label}/value/"), computing("/integral/{label}/value/")],
-    "value": [get("visitor", "/reduction/{lookup}/value/"), get("reader", "/reduction/{lookup_in_family}/value/")],
+    "value": [
+        get("visitor", "/reduction/{lookup}/value/"),
+        get("reader", "/reduction/{lookup_in_family}/value/"),
+        computing("/reduction/{lookup}/value/"),
+    ],
     "typed-value": [
         get("visitor", "/reduction/value/", q=STORED, exact="on"),
         get("visitor", "/reduction/value/", q=STORED, download="form"),
