@@ -24,6 +24,8 @@ PYTHON = VENV / "bin" / "python"
 PINS = ROOT / ".ci" / "pins.txt"
 STAMP = VENV / "bubbles-installed"
 EXTRAS = {"test": {"test"}, "develop": {"test", "lint"}}
+OPTIONAL_PROGRAMS = {"pgbouncer": "pgbouncer", "ip": "iproute2"}
+"""Without one, the test that needs it is skipped."""
 BROWSERS = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
 
 
@@ -70,17 +72,20 @@ def install(extras: set[str]) -> None:
     STAMP.write_text(" ".join([digest, *sorted(extras)]))
 
 
-def install_from_system(program: str) -> bool:
+def install_from_system(program: str, package: str = "") -> bool:
     """Only root can, and only where there is apt."""
     if os.geteuid() != 0 or not shutil.which("apt-get"):
         return False
     say(f"the tests need {program}; installing it with apt-get")
     os.environ["DEBIAN_FRONTEND"] = "noninteractive"
     succeeds("apt-get", "update", "-qq")
-    return succeeds("apt-get", "install", "-qq", program) and bool(shutil.which(program))
+    return succeeds("apt-get", "install", "-qq", package or program) and bool(shutil.which(program))
 
 
 def install_test_programs() -> None:
+    for program, package in OPTIONAL_PROGRAMS.items():
+        if not shutil.which(program, path=f"{os.environ.get('PATH', os.defpath)}:/usr/sbin"):
+            install_from_system(program, package)
     found = {
         "curl": shutil.which("curl") or install_from_system("curl"),
         "Chromium": any(map(shutil.which, BROWSERS))
