@@ -36,7 +36,7 @@ def test_the_counts_of_the_paper():
 
 def test_the_published_counts_at_five_loops():
     """Luthe and Schröder, arXiv:1604.01262, have 67 massive topologies. Independent reducers find 131 masters."""
-    assert [len(catalogue.topologies(5, kind)) for kind in ("massive", "qed")] == [67, 574]
+    assert [len(catalogue.topologies(5, kind)) for kind in catalogue.KINDS] == [67, 574, 12537]
     assert len(catalogue.masters(5, "massive")) == 131
     widest = [topology for topology in catalogue.topologies(5, "massive") if len(topology.lines) == 12]
     assert sorted(len(catalogue.masters_of(topology)) for topology in widest) == [1, 1, 2, 5]
@@ -82,6 +82,7 @@ def digest(is_chosen):
 def test_released_labels_keep_their_meaning_and_released_masters_stay_or_are_retired():
     """Stored rows and exported files rest on both. Never change a digest: add a lost master to RETIRED."""
     assert digest(lambda t: t.loops < 5 or t.rest or len(t.lines) <= 7) == "3a07a60f017aa2e2"
+    assert digest(lambda t: True) == "3909b869e264adfc"
 
 
 def test_the_command_counts(bubbles):

@@ -106,9 +106,11 @@ def test_a_five_loop_relation_is_found_again():
 
 def test_random_five_loop_identities_leave_no_master():
     """The terminals that they reach must cancel through the shipped relations."""
-    chosen = random.Random(5).sample([topology for topology in catalogue.topologies(5) if not topology.rest], 6)
+    chosen = random.Random(5).sample(
+        [t for t in catalogue.topologies(5) if not t.rest and catalogue.depth_of(t) > 0], 6
+    )
     workshop = Workshop()
-    chosen.append(topology_by_label("L5t8b0MMMMM00"))
+    chosen.append(topology_by_label("L5t9gMMMM0MMMM"))
     left = zeros.remainder([zeros.of_identities(topology, 1) for topology in chosen], workshop, Budget(MEMORY))
     (prime, point), total = workshop.probe, {}
     for terminal, weight in left.items():
