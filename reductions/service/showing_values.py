@@ -15,11 +15,13 @@ from reductions.export.values.text import plain_writer
 from reductions.export.values.writing import remarks
 from reductions.models import MasterValue
 from reductions.service import values
+from reductions.storage.store import database_engine
 from reductions.storage.values import value_of
 from reductions.topology.topology import Integral
 from reductions.values import shipped
 from reductions.values.curve import curve
 from reductions.values.evaluation import Evaluation
+from reductions.values.evaluator import Evaluator
 from reductions.values.exact.names import meaning_of
 from reductions.values.products import factors_of
 from reductions.values.request import Request
@@ -42,13 +44,13 @@ def shown(evaluation: Evaluation) -> str:
 
 
 def below_reduction(answer: Answer, about: int) -> str:
-    """Nothing if it is not at hand. The value's own page says why."""
+    """From the shipped values alone, which cost no query. If they do not suffice, the value's own page goes on."""
     options = answer.options
     if options.basis == DEFAULT_BASIS and not options.shift and answer.reduction:
         with suppress(BubblesError):
             order = options.expansion.order if options.expansion else 0
             request = Request(Fraction(about), order, digits=_DIGITS_BELOW_A_REDUCTION)
-            return shown(values.stored_evaluator().one(answer, request))
+            return shown(Evaluator(database_engine()).one(answer, request))
     return ""
 
 

@@ -65,6 +65,12 @@ def test_values_and_the_masters_series_in_mathematica(tmp_path):
     assert mathics.text("Expand[bubblesValues[L2t3aMM0[2,1,1] /. rules] - direct /. _Log -> x]") == "O[ep]^1"
 
 
+def test_named_constants_become_numbers_in_form(tmp_path):
+    program = "Local A = L2t3aMMMe1;\n#call numbers"
+    found = printed(tmp_path, with_values("form", "L2t3aMMM(1,1,1)", Expansion()), program)
+    assert abs(found["A"] + sympy.Rational("24.208928021203592678721338219570948925")) < 1e-33
+
+
 @pytest.mark.parametrize(("format_name", "expansion"), [("form", None), ("form", Expansion(5)), ("json", Expansion())])
 def test_the_masters_series_are_refused_where_they_cannot_serve(format_name, expansion):
     with pytest.raises(InputError, match="masters' series"):
