@@ -21,7 +21,7 @@ from reductions.values.flow.shearing import Sheared
 from reductions.values.products import TADPOLE, factors_of
 from reductions.values.twopoint.bases import basis_of
 from reductions.values.twopoint.cut import Probe
-from reductions.values.twopoint.derivatives import derivatives
+from reductions.values.twopoint.derivatives import MovingSingularityError, derivatives
 from reductions.values.twopoint.sectors import Function, Sector, opened
 from reductions.values.twopoint.system import System
 from reductions.values.twopoint.vacuum import moment, taylor_coefficients
@@ -62,8 +62,8 @@ class _Planner:
     That is its Taylor series, from fewer loops. If it has none, it is the topology in which the opened line is massive.
     """
 
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
+    def __init__(self, engine: Engine, avoided: set[Sector]) -> None:
+        self.engine, self.avoided = engine, avoided
         self.order: dict[Topology | Sector, list[_Closed]] = {}
         self.chosen: set[Sector] = set()
         self._waiting: set[Topology | Sector] = set()
@@ -106,7 +106,7 @@ class _Planner:
         put_off = []
         for sector, massive in usable:
             bases = [basis_of(lower) for lower in sector.below - self.chosen]
-            if any(basis.moving for basis in bases):
+            if sector.below & self.avoided or any(basis.moving for basis in bases):
                 continue
             if awkward := sum(basis.awkward for basis in bases):
                 put_off.append((awkward, sector, massive))
@@ -163,16 +163,23 @@ def shifts_of(labels: Sequence[str], engine: Engine) -> dict[str, Sum]:
     return dict(zip(labels, _reduced([raised(each.loops, each.monomial) for each in masters], engine), strict=True))
 
 
-def make_recipe(labels: Sequence[str], engine: Engine) -> Recipe:
-    """For these masters, and for all that they need."""
-    planner = _Planner(engine)
+def _recipe(labels: Sequence[str], planner: _Planner) -> Recipe:
     if not planner.need_masters([labels]):
         raise SolverError("no way was found to compute the masters")
     recipe = Recipe([], [])
     for loops in range(max(_topology_of(label).loops for label in labels), 1, -1):
-        try:
-            found, steps = _steps(planner, loops, len(recipe.derivatives))
-        except UnluckyError:
-            raise SolverError("a differential equation was sampled at an unlucky point; try again") from None
+        found, steps = _steps(planner, loops, len(recipe.derivatives))
         recipe = Recipe(recipe.derivatives + found, steps + recipe.steps)
     return recipe
+
+
+def make_recipe(labels: Sequence[str], engine: Engine) -> Recipe:
+    """For these masters, and for all that they need. If a sector proves unusable, other lines are opened."""
+    avoided: set[Sector] = set()
+    while True:
+        try:
+            return _recipe(labels, _Planner(engine, avoided))
+        except MovingSingularityError as error:
+            avoided.add(error.sector)
+        except UnluckyError:
+            raise SolverError("a differential equation was sampled at an unlucky point; try again") from None

@@ -14,10 +14,19 @@ from reductions.values.flow.recipe import Derivative
 from reductions.values.twopoint.cut import Probe
 from reductions.values.twopoint.elimination import matrix_product, products
 from reductions.values.twopoint.fractions import fresh_points, integers, interpolate, quotients, small_factors
+from reductions.values.twopoint.sectors import Sector
 from reductions.values.twopoint.system import System
 
 _MOST_PRIMES = 12
 _MOST_SAMPLES = 512
+
+
+class MovingSingularityError(SolverError):
+    """It can show only in the terms from lower sectors, which the choice of a basis does not see."""
+
+    def __init__(self, sector: Sector) -> None:
+        super().__init__(f"the singular points of the two-point function {sector.label} depend on d")
+        self.sector = sector
 
 
 class Denominator(NamedTuple):
@@ -32,7 +41,7 @@ def _lifted(system: System, found: list[tuple[int, nmod_poly]]) -> Iterator[Deno
     for master, (degree, monic) in zip(system.masters, found, strict=True):
         small, left = small_factors(monic, seen.values())
         if left:
-            raise SolverError(f"the singular points of the two-point function {master.sector.label} depend on d")
+            raise MovingSingularityError(master.sector)
         seen.update((str(factor), factor) for factor, _ in small.factor()[1])
         yield Denominator([int(each) for each in small.coeffs()], max(degree, 0))
 
