@@ -16,10 +16,10 @@ import numpy as np
 from benchmarks.fmft import benchmark_integral, from_indices
 from benchmarks.measure import Measurement, machine, private_home
 from reductions.calculation.pipeline import filter_reading
+from reductions.kernels import kernel
+from reductions.kernels.lanes import LANES, Modulus, load, modulus_of, multiply_add, store, zero_lanes
 from reductions.notation import read_expression
 from reductions.solver.budget import Budget
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import LANES, Modulus, load, modulus_of, multiply_add, store, zero_lanes
 from reductions.solver.planning import Workshop
 from reductions.solver.primes import fresh_prime, fresh_residues
 from reductions.solver.reconstruction import Reconstruction

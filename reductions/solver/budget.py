@@ -6,7 +6,7 @@ from threading import Lock
 from typing import TypeVar
 
 from reductions.errors import MemoryBudgetError
-from reductions.solver.compiling import is_compiling
+from reductions.kernels import is_compiling
 from reductions.topology.filter import Progress
 
 Item = TypeVar("Item")

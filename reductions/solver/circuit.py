@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
 from reductions.errors import SolverError
+from reductions.kernels import kernel
+from reductions.kernels.lanes import Modulus, highest_bit, multiply_add
 from reductions.solver.budget import Budget
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import Modulus, multiply_add
 from reductions.solver.primes import Probe, UnluckyError
 from reductions.topology.topology import Integral
 
@@ -105,27 +105,16 @@ def integer_slots(integers: NDArray) -> NDArray:
 
 
 @kernel
-def products(left: NDArray, right: NDArray, modulus: Modulus) -> NDArray:
-    result = np.empty(len(left))
-    for at in range(len(left)):
-        result[at] = multiply_add(left[at], right[at], 0.0, modulus)
-    return result
-
-
-@kernel
-def distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArray, NDArray, NDArray]:
-    """The distinct rows, the summed weight of each, and for every row its number among them."""
-    bits = 1
-    while 1 << bits < 2 * len(words):
-        bits += 1
-    table, number = np.zeros(1 << bits, np.int32), np.empty(len(words), np.int32)
-    unique, sums = np.empty(words.shape, np.int64), np.empty(len(words))
-    count = 0
+def _find_distinct(
+    words: NDArray, weights: NDArray, table: NDArray, found: tuple[NDArray, NDArray, NDArray], modulus: Modulus
+) -> int:
+    unique, sums, number = found
+    count, shift = 0, 64 - highest_bit(len(table))
     for row in range(len(words)):
         mixed = 0
         for word in range(words.shape[1]):
             mixed = (mixed ^ words[row, word] ^ (words[row, word] >> 29)) * 0x2545F4914F6CDD1D
-        place = mixed >> (64 - bits)
+        place = mixed >> shift
         while True:
             place &= len(table) - 1
             if not table[place]:
@@ -134,13 +123,21 @@ def distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArra
                 sums[count] = 0.0
                 count += 1
                 table[place] = count
-            found, difference = table[place] - 1, 0
+            match, difference = table[place] - 1, 0
             for word in range(words.shape[1]):
-                difference |= unique[found, word] ^ words[row, word]
+                difference |= unique[match, word] ^ words[row, word]
             if not difference:
                 break
             place += 1
-        number[row], sums[found] = found, multiply_add(1.0, weights[row], sums[found], modulus)
+        number[row], sums[match] = match, multiply_add(1.0, weights[row], sums[match], modulus)
+    return count
+
+
+def distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArray, NDArray, NDArray]:
+    """The distinct rows, the summed weight of each, and for every row its number among them."""
+    unique, sums, number = np.empty(words.shape, np.int64), np.empty(len(words)), np.empty(len(words), np.int32)
+    table = np.zeros(2 << len(words).bit_length(), np.int32)
+    count = _find_distinct(words, weights, table, (unique, sums, number), modulus)
     return unique[:count], sums[:count], number
 
 

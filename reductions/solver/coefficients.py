@@ -6,9 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
+from reductions.kernels import inlined, kernel
+from reductions.kernels.lanes import (
+    LANES,
+    Modulus,
+    count_zeros,
+    invert_rows,
+    load,
+    multiply_add,
+    prefetch,
+    splat,
+    store,
+)
 from reductions.solver.circuit import Recipe
-from reductions.solver.compiling import inlined, lean_kernel
-from reductions.solver.lanes import LANES, Modulus, count_zeros, invert_rows, load, multiply_add, prefetch, splat, store
 
 _AHEAD = 3
 
@@ -33,7 +43,7 @@ class Functions(NamedTuple):
         return np.array([coefficient % prime for coefficient in self.coefficients], float)
 
 
-@lean_kernel
+@kernel
 def fill_functions(
     slot: NDArray,
     start: NDArray,
@@ -81,7 +91,7 @@ def _is_clean(recipe: Recipe, row: int, dense: NDArray) -> bool:
     return left == 0
 
 
-@lean_kernel
+@kernel
 def fill_rows(
     recipe: Recipe, points: NDArray, slots: NDArray, dense: NDArray, scratch: NDArray, strict: bool, modulus: Modulus
 ) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.compiling import inlined, kernel, lean_kernel
+from reductions.kernels import inlined, kernel, subroutine
 from reductions.topology.topology import Topology
 
 Cell = tuple[int, int]
@@ -86,7 +86,7 @@ def _number(numbering: Numbering, exponents: NDArray, permutation: int) -> int:
     return numbering.cell_start[dots, powers] + dot_rank * shares[size - lines, powers] + numerator_rank
 
 
-@lean_kernel
+@subroutine
 def least_number(numbering: Numbering, exponents: NDArray, present: int) -> int:
     """The least number among the images under the symmetries that permute the numerators in the mask `present`."""
     least = len(numbering.representative)
@@ -108,10 +108,14 @@ def column_of(numbering: Numbering, exponents: NDArray) -> int:
 
 
 @kernel
-def columns_of(numbering: Numbering, exponent_rows: NDArray) -> NDArray:
-    columns = np.empty(len(exponent_rows), np.int32)
+def _write_columns(numbering: Numbering, exponent_rows: NDArray, columns: NDArray) -> None:
     for row in range(len(exponent_rows)):
         columns[row] = column_of(numbering, exponent_rows[row])
+
+
+def columns_of(numbering: Numbering, exponent_rows: NDArray) -> NDArray:
+    columns = np.empty(len(exponent_rows), np.int32)
+    _write_columns(numbering, exponent_rows, columns)
     return columns
 
 
@@ -130,11 +134,9 @@ def _unrank(shares: NDArray, rank: int, total: int, exponents: NDArray, first: i
 
 
 @kernel
-def cell_members(numbering: Numbering, dots: int, powers: int, only_least: bool) -> NDArray:
-    """A cell's exponents in order; if `only_least`, just one for each orbit of the family's own symmetries."""
-    lines, shares, size = numbering.lines, numbering.shares, numbering.permutations.shape[1]
+def _write_members(numbering: Numbering, dots: int, powers: int, only_least: bool, members: NDArray) -> int:
+    lines, shares, size = numbering.lines, numbering.shares, members.shape[1]
     per_dots = shares[size - lines, powers]
-    members = np.empty((shares[lines, dots] * per_dots, size), np.int8)
     count, everything = 0, (1 << size - lines) - 1
     for offset in range(len(members)):
         exponents = members[count]
@@ -145,7 +147,14 @@ def cell_members(numbering: Numbering, dots: int, powers: int, only_least: bool)
             or least_number(numbering, exponents, everything) == numbering.cell_start[dots, powers] + offset
         ):
             count += 1
-    return members[:count]
+    return count
+
+
+def cell_members(numbering: Numbering, dots: int, powers: int, only_least: bool) -> NDArray:
+    """A cell's exponents in order; if `only_least`, just one for each orbit of the family's own symmetries."""
+    lines, size = numbering.lines, numbering.permutations.shape[1]
+    members = np.empty((_SHARES[lines, dots] * _SHARES[size - lines, powers], size), np.int8)
+    return members[: _write_members(numbering, dots, powers, only_least, members)]
 
 
 def exponents_of(topology: Topology, index_rows: NDArray) -> NDArray:

@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpz_poly, nmod_poly
 from numpy.typing import NDArray
 
+from reductions.kernels.lanes import LANES, modulus_of
 from reductions.solver.interpolation import (
     interpolate,
     matrix_product,
@@ -15,7 +16,6 @@ from reductions.solver.interpolation import (
     vanishing_at,
     write_digits,
 )
-from reductions.solver.lanes import LANES, modulus_of
 from reductions.solver.lifting import Remainders, denominator_of
 from reductions.solver.primes import UnluckyError, fresh_prime, fresh_residues
 from reductions.solver.replay import Replay, Samples

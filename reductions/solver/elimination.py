@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reductions.kernels import inlined, kernel
+from reductions.kernels.lanes import Modulus, highest_bit, inverse, multiply_add
 from reductions.solver.columns import Numbering
-from reductions.solver.compiling import inlined, kernel, lean_kernel
 from reductions.solver.equations import MAX_TERMS, SET_ASIDE, Templates, write_equation
-from reductions.solver.lanes import Modulus, highest_bit, inverse, multiply_add
 
 OPERATIONS_PER_CALL = 20_000_000
 """Between calls the arrays can grow, and the work can be cancelled."""
@@ -82,7 +82,7 @@ def _add_tail(accumulator: Accumulator, rows: Rows, row: int, weight: float, mod
         _add(accumulator, rows.tail_column[entry], weight, rows.tail_value[entry], modulus)
 
 
-@lean_kernel
+@kernel
 def insert_equations(
     numbering: Numbering,
     templates: Templates,
@@ -150,11 +150,15 @@ def insert_equations(
 
 
 @kernel
-def reached_columns(
-    rows: Rows, accumulator: Accumulator, targets: NDArray, weights: NDArray, modulus: Modulus
-) -> tuple[NDArray, NDArray]:
-    """Push weights from the targets down the rows. Returns where they do not cancel, hardest first, and their sums."""
-    reached, sums = np.empty(len(accumulator.value), np.int32), np.empty(len(accumulator.value))
+def _push_weights(
+    rows: Rows,
+    accumulator: Accumulator,
+    targets: NDArray,
+    weights: NDArray,
+    reached: NDArray,
+    sums: NDArray,
+    modulus: Modulus,
+) -> int:
     count = column = 0
     for target in range(len(targets)):
         _add(accumulator, targets[target], 1.0, weights[target], modulus)
@@ -162,10 +166,19 @@ def reached_columns(
     while True:
         column = _pop_hardest(accumulator, column)
         if column < 0:
-            return reached[:count], sums[:count]
+            return count
         weight, accumulator.value[column] = accumulator.value[column], 0.0
         if weight != 0.0:
             reached[count], sums[count] = column, weight
             count += 1
             if rows.row_of_column[column]:
                 _add_tail(accumulator, rows, rows.row_of_column[column] - 1, weight, modulus)
+
+
+def reached_columns(
+    rows: Rows, accumulator: Accumulator, targets: NDArray, weights: NDArray, modulus: Modulus
+) -> tuple[NDArray, NDArray]:
+    """Push weights from the targets down the rows. Returns where they do not cancel, hardest first, and their sums."""
+    reached, sums = np.empty(len(accumulator.value), np.int32), np.empty(len(accumulator.value))
+    count = _push_weights(rows, accumulator, targets, weights, reached, sums, modulus)
+    return reached[:count], sums[:count]

@@ -8,8 +8,8 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from reductions.algebra.momenta import Momentum, square_root
+from reductions.kernels import inlined
 from reductions.solver.columns import Numbering, column_of
-from reductions.solver.compiling import inlined
 from reductions.topology.identities import cycles, operator, term_counts
 from reductions.topology.shapes import Shape
 from reductions.topology.topology import Topology, topology_of

@@ -1,11 +1,11 @@
-"""Polynomial interpolation modulo a prime, for many functions at the same points. All widths are multiples of LANES."""
+"""Polynomial interpolation modulo a prime, for many functions at the same points."""
 
 import numpy as np
 from flint import fmpz_poly, nmod_poly
 from numpy.typing import NDArray
 
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import LANES, Modulus, invert_rows, load, modulus_of, multiply_add, splat, store
+from reductions.kernels import kernel
+from reductions.kernels.lanes import LANES, Modulus, invert_rows, load, modulus_of, multiply_add, splat, store
 from reductions.solver.primes import UnluckyError
 
 
@@ -22,27 +22,28 @@ def in_blocks(array: NDArray) -> NDArray:
 
 
 @kernel
-def _matrix_product(left: NDArray, right: NDArray, blocks: int, modulus: Modulus) -> NDArray:
-    result = np.zeros((len(left) * blocks, LANES))
+def _add_product(left: NDArray, right: NDArray, blocks: int, result: NDArray, modulus: Modulus) -> None:
     for row in range(len(left)):
         for inner in range(left.shape[1]):
             if left[row, inner] != 0.0:
                 for block in range(blocks):
                     so_far, factor = load(result, row * blocks + block), load(right, inner * blocks + block)
                     store(result, row * blocks + block, multiply_add(left[row, inner], factor, so_far, modulus))
-    return result
 
 
 def matrix_product(left: NDArray, right: NDArray, prime: int) -> NDArray:
-    product = _matrix_product(np.ascontiguousarray(left), in_blocks(right), right.shape[1] // LANES, modulus_of(prime))
-    return product.reshape(len(left), right.shape[1])
+    width = right.shape[1]
+    if width % LANES:
+        return matrix_product(left, np.pad(right, ((0, 0), (0, -width % LANES))), prime)[:, :width]
+    product = np.zeros((len(left), width))
+    _add_product(np.ascontiguousarray(left), in_blocks(right), width // LANES, in_blocks(product), modulus_of(prime))
+    return product
 
 
 @kernel
-def _lagrange(points: NDArray, vanishing: NDArray, basis: NDArray, modulus: Modulus) -> bool:
+def _lagrange(points: NDArray, vanishing: NDArray, basis: NDArray, at_points: NDArray, modulus: Modulus) -> bool:
     """Divide `vanishing` by each (d - point), and scale the quotient to be 1 there. False if two points coincide."""
     blocks, count = len(points), len(vanishing) - 1
-    at_points = np.empty((2 * blocks, LANES))
     for block in range(blocks):
         point, quotient, value = load(points, block), splat(0.0), splat(0.0)
         for power in range(count - 1, -1, -1):
@@ -68,7 +69,9 @@ def interpolate(points: NDArray, values: NDArray, prime: int) -> NDArray:
     """For each row of values, the coefficients of the polynomial through them, constant term first."""
     basis = np.empty((len(points), len(points)))
     vanishing = residues_of(vanishing_at(points, prime), prime)
-    if not _lagrange(in_blocks(points), vanishing, in_blocks(basis), modulus_of(prime)):
+    if not _lagrange(
+        in_blocks(points), vanishing, in_blocks(basis), in_blocks(np.empty(2 * len(points))), modulus_of(prime)
+    ):
         raise UnluckyError
     return matrix_product(values, basis.T, prime)
 
@@ -99,7 +102,8 @@ def write_digits(monic: NDArray, power: int, table: NDArray, first: int, modulus
     table[0, first] = 1.0
     for k in range(1, len(table)):
         carry = 0.0
-        for digit in range(first, first + power * degree, degree):
+        for number in range(power):
+            digit = first + number * degree
             top = table[k - 1, digit + degree - 1]
             for place in range(degree):
                 table[k, digit + place] = multiply_add(-top, monic[place], carry, modulus)

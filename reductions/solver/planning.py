@@ -6,8 +6,9 @@ from threading import Lock
 import numpy as np
 
 from reductions.errors import SolverError
+from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
-from reductions.solver.circuit import Circuit, References, products
+from reductions.solver.circuit import Circuit, References
 from reductions.solver.primes import Probe, fresh_residues
 from reductions.solver.sector import Sector
 from reductions.solver.substitution import WHOLE, by_missing_line, pinch_of, without_line, without_tadpole

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from reductions.solver.lanes import Modulus, modulus_of
+from reductions.kernels.lanes import Modulus, modulus_of
 
 random = SystemRandom()
 

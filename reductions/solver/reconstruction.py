@@ -7,8 +7,8 @@ from flint import fmpz_poly
 from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
+from reductions.kernels.lanes import LANES
 from reductions.solver.denominators import RECONSTRUCTING, SAMPLING, find_denominators
-from reductions.solver.lanes import LANES
 from reductions.solver.lifting import Remainders
 from reductions.solver.primes import Probe, UnluckyError, fresh_prime
 from reductions.solver.replay import Replay, Samples

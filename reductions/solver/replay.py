@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.circuit import MAX_INTEGER, Circuit, products
-from reductions.solver.coefficients import Functions, fill_functions, fill_rows
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import (
+from reductions.kernels import kernel
+from reductions.kernels.lanes import (
     LANE_BYTES,
     LANES,
     Modulus,
@@ -18,10 +16,13 @@ from reductions.solver.lanes import (
     modulus_of,
     multiply_add,
     prefetch,
+    products,
     splat,
     store,
     zero_lanes,
 )
+from reductions.solver.circuit import MAX_INTEGER, Circuit
+from reductions.solver.coefficients import Functions, fill_functions, fill_rows
 from reductions.solver.primes import Probe, UnluckyError, fresh_prime, fresh_residues
 from reductions.solver.schedule import CHUNK, Program, schedule
 
@@ -47,14 +48,19 @@ class _Bench(NamedTuple):
 
 @kernel
 def _run(
-    program: Program, slots: NDArray, registers: NDArray, wanted: NDArray, results: NDArray, modulus: Modulus
+    program: Program,
+    slots: NDArray,
+    registers: NDArray,
+    live: NDArray,
+    wanted: NDArray,
+    results: NDArray,
+    modulus: Modulus,
 ) -> None:
     """Put each pass's outputs into the rows of `results` that wanted[pass, output] names; -1 names none.
 
     A register that is not live counts as zero, so a pass skips all that its input does not reach.
     """
     steps, passes = program.steps, len(program.pass_bit)
-    live = np.zeros(program.registers, np.uint8)
     for number in range(passes):
         store(registers, 1 + number, splat(1.0))
         live[1 + number] = 1
@@ -129,7 +135,8 @@ class Replay:
                     for recipe in self.circuit.recipes
                 ):
                     results = np.zeros((len(self._pairs), LANES))
-                    _run(self.program, bench.slots, bench.registers, self._wanted, results, modulus)
+                    live = np.zeros(self.program.registers, np.uint8)
+                    _run(self.program, bench.slots, bench.registers, live, self._wanted, results, modulus)
                     return points[0], results, bench.slots[:, 0].copy() if strict else None
                 bench.dense[:] = 0
             raise UnluckyError

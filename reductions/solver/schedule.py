@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reductions.kernels import kernel
+from reductions.kernels.lanes import bit_count
 from reductions.solver.circuit import Circuit
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import bit_count
 
 CHUNK = 256
 
@@ -57,9 +57,11 @@ def _write_steps(edges: NDArray, useful: NDArray, top_down: bool, is_read: NDArr
 
 
 @kernel
-def _allocate(steps: NDArray, register: NDArray, registers: int, bits: NDArray, chunk_passes: NDArray) -> int:
+def _allocate(
+    steps: NDArray, register: NDArray, registers: int, bits: NDArray, chunk_passes: NDArray, free: NDArray
+) -> int:
     """Replace nodes by registers, and count these. The register freed last is reused first: it is still in cache."""
-    free, free_count = np.empty(len(register), np.int32), 0
+    free_count = 0
     for step in range(len(steps)):
         read, written = steps[step, 0], steps[step, 1]
         if not register[written]:
@@ -99,6 +101,6 @@ def schedule(circuit: Circuit) -> Program:
     register, pinned = np.zeros(circuit.nodes, np.int32), np.append(inputs, outputs)
     register[pinned] = 1 + np.arange(len(pinned))
     chunk_passes = np.zeros(-(-len(steps) // CHUNK), np.int64)
-    registers = _allocate(steps, register, 1 + len(pinned), bits, chunk_passes)
+    registers = _allocate(steps, register, 1 + len(pinned), bits, chunk_passes, np.empty_like(register))
     circuit.budget.hold(Program, steps.nbytes)
     return Program(steps, chunk_passes, pass_bit, len(outputs), registers, top_down)

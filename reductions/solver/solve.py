@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from reductions.algebra.rational import D
 from reductions.errors import MemoryBudgetError, SolverError
+from reductions.kernels.lanes import LANES
 from reductions.solver.budget import Budget
-from reductions.solver.lanes import LANES
 from reductions.solver.planning import PLANNED, Workshop, plan
 from reductions.solver.primes import UnluckyError
 from reductions.solver.reconstruction import Reconstruction

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.circuit import MAX_INTEGER, Circuit, References, products
-from reductions.solver.compiling import kernel
-from reductions.solver.lanes import Modulus, multiply_add
+from reductions.kernels import kernel
+from reductions.kernels.lanes import Modulus, multiply_add, products
+from reductions.solver.circuit import MAX_INTEGER, Circuit, Nodes, References
 from reductions.topology.placement import place_subset
 from reductions.topology.routing import cycle_masks
 from reductions.topology.shapes import Shape
@@ -86,10 +86,11 @@ def _family_symmetries(topology: Topology) -> NDArray:
 
 
 @kernel
-def _missing_lines(keys: NDArray, permutations: NDArray, lines: int, survives: NDArray) -> NDArray:
+def _name_missing_lines(
+    keys: NDArray, permutations: NDArray, lines: int, survives: NDArray, image: NDArray, missing: NDArray
+) -> None:
     """Replace each key that lacks a line by its least image, and name the line with its lowest index."""
     size = permutations.shape[1]
-    missing, image = np.empty(len(keys), np.int8), np.empty(size, np.int8)
     for row in range(len(keys)):
         mask = 0
         for line in range(lines):
@@ -112,27 +113,33 @@ def _missing_lines(keys: NDArray, permutations: NDArray, lines: int, survives: N
         while image[chosen] > 0:
             chosen += 1
         missing[row] = chosen
-    return missing
 
 
 def by_missing_line(topology: Topology, references: References) -> dict[int, References]:
     """Those that have every line are under WHOLE. Those that vanish are left out."""
     arguments = _family_symmetries(topology), len(topology.lines), _surviving_masks(topology)
-    groups = references.grouped(_missing_lines(references.keys, *arguments))
+    missing = np.empty(len(references.keys), np.int8)
+    _name_missing_lines(references.keys, *arguments, np.empty(topology.size, np.int8), missing)
+    groups = references.grouped(missing)
     groups.pop(VANISHING, None)
     return groups
 
 
 @kernel
 def _multiply_out(
-    words: NDArray, weights: NDArray, first: int, factors: Factors, terms: References, modulus: Modulus
-) -> NDArray:
+    nodes: Nodes,
+    factors: Factors,
+    terms: References,
+    in_words: tuple[NDArray, NDArray],
+    counts: NDArray,
+    modulus: Modulus,
+) -> None:
     """Multiply out the first factor of each key whose weight has not cancelled.
 
-    The arrays of `terms` have a row for each share, as `_shares` defines it. Returns how many terms each has got.
+    The arrays of `terms` have a row for each share, as `_shares` defines it, and `counts` says how full it is.
     """
     rows, size, shares = factors.rows, factors.rows.shape[2] - 1, len(terms.source)
-    keys, new_words, counts = words.view(np.int8), terms.keys.view(np.int64), np.zeros(shares, np.int64)
+    (keys, weights, first), (words, new_words) = nodes, in_words
     for node in range(len(words)):
         if weights[node] == 0.0:
             continue
@@ -159,7 +166,6 @@ def _multiply_out(
                 terms.keys[share, at, size + partner] += factors.paired
                 terms.source[share, at], terms.slot[share, at] = first + node, MAX_INTEGER + coefficient
                 terms.weight[share, at] = multiply_add(weights[node], coefficient, 0.0, modulus)
-    return counts
 
 
 def _shares(references: References, size: int, shares: int) -> dict[int, References]:
@@ -175,7 +181,8 @@ def _next_level(circuit: Circuit, factors: Factors, shares: int, parts: list[Ref
     # Only the part of these arrays that gets written takes memory.
     keys, numbers = np.empty((*shape, nodes.keys.shape[1]), np.int8), np.empty((2, *shape), np.int32)
     terms = References(keys, numbers[0], numbers[1], np.empty(shape))
-    counts = _multiply_out(nodes.keys.view(np.int64), nodes.weight, nodes.first, factors, terms, circuit.probe.modulus)
+    counts, in_words = np.zeros(shares, np.int64), (nodes.keys.view(np.int64), keys.view(np.int64))
+    _multiply_out(nodes, factors, terms, in_words, counts, circuit.probe.modulus)
     return [References(*(array[share, :count] for array in terms)) for share, count in enumerate(counts.tolist())]
 
 

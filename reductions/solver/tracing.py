@@ -5,22 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from reductions.kernels import kernel
+from reductions.kernels.lanes import Modulus, multiply_add, products
 from reductions.solver.budget import Budget
-from reductions.solver.circuit import Circuit, Recipe, References, edges_of, integer_slots, products
+from reductions.solver.circuit import Circuit, Recipe, References, edges_of, integer_slots
 from reductions.solver.columns import Numbering, exponents_of, indices_of
-from reductions.solver.compiling import kernel
 from reductions.solver.elimination import Rows
 from reductions.solver.equations import MAX_TERMS, SET_ASIDE, Templates, write_equation
-from reductions.solver.lanes import Modulus, multiply_add
 from reductions.solver.sector import Sector
 from reductions.topology.catalogue import Row
 from reductions.topology.topology import Integral
 
 
 @kernel
-def _needed_rows(rows: Rows, weights: NDArray, modulus: Modulus) -> NDArray:
-    """Turn the weights of the pivots into those of the rows' identities. Returns each row's level; 0 if not needed."""
-    level = np.zeros(len(weights), np.int32)
+def _find_levels(rows: Rows, weights: NDArray, level: NDArray, modulus: Modulus) -> None:
+    """Turn the weights of the pivots into those of the rows' identities. A row that is not needed has level 0."""
     for row in range(len(weights)):
         level[row] = weights[row] != 0.0
     for row in range(len(weights) - 1, -1, -1):
@@ -34,13 +33,13 @@ def _needed_rows(rows: Rows, weights: NDArray, modulus: Modulus) -> NDArray:
         if level[row]:
             for entry in range(rows.used_start[row], rows.used_start[row + 1]):
                 level[row] = max(level[row], level[rows.used_row[entry]] + 1)
-    return level
 
 
 @kernel
-def _write_equations(numbering: Numbering, templates: Templates, rows: Rows, chosen: NDArray, room: int) -> NDArray:
+def _write_equations(
+    numbering: Numbering, templates: Templates, rows: Rows, chosen: NDArray, terms: NDArray, written: NDArray
+) -> int:
     """The terms of the chosen rows' identities: column, coefficient, template term, and position in `chosen`."""
-    written, terms = np.empty((4, room), np.int32), np.empty((MAX_TERMS, 3), np.int64)
     count = 0
     for position in range(len(chosen)):
         row = chosen[position]
@@ -49,7 +48,7 @@ def _write_equations(numbering: Numbering, templates: Templates, rows: Rows, cho
                 written[field, count] = terms[term, field]
             written[3, count] = position
             count += 1
-    return written[:, :count]
+    return count
 
 
 def _entries(start: NDArray, chosen: NDArray) -> tuple[NDArray, NDArray]:
@@ -77,7 +76,8 @@ class _Selection:
         solved = rows.row_of_column[pivots] - 1
         weights = np.zeros(rows.filled[0])
         weights[solved] = pivot_weights
-        level = _needed_rows(rows, weights, sector.probe.modulus)
+        level = np.zeros(len(weights), np.int32)
+        _find_levels(rows, weights, level, sector.probe.modulus)
         needed = np.flatnonzero(level)
         self.needed = needed = needed[np.argsort(level[needed], kind="stable")]
         self.position = np.zeros(len(level), np.int32)
@@ -86,8 +86,9 @@ class _Selection:
         self.live = np.flatnonzero(self.weights)[::-1]
         """Those whose weight does not cancel, last first."""
         room = int((np.diff(sector.templates.term_start) + 1)[rows.identity[needed]].sum())
-        terms = _write_equations(sector.numbering, sector.templates, rows, needed, room)
-        self.column, self.coefficient, self.template_term, self.owner = terms
+        scratch, terms = np.empty((MAX_TERMS, 3), np.int64), np.empty((4, room), np.int32)
+        count = _write_equations(sector.numbering, sector.templates, rows, needed, scratch, terms)
+        self.column, self.coefficient, self.template_term, self.owner = terms[:, :count]
         self.on_cut = self.column != SET_ASIDE
 
     def recipe(self, circuit: Circuit, place: NDArray, places: int) -> Recipe:

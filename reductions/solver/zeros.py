@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
+from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
-from reductions.solver.circuit import Circuit, Nodes, References, distinct, products
+from reductions.solver.circuit import Circuit, Nodes, References, distinct
 from reductions.solver.planning import Planner, Workshop, key_width
 from reductions.solver.primes import Probe, random
 from reductions.solver.sector import Sector

@@ -9,10 +9,9 @@ import pytest
 from reductions.algebra.rational import ONE, D
 from reductions.engine import Engine, MemoryStore, NotStoredError
 from reductions.errors import MemoryBudgetError, SolverError
+from reductions.kernels.lanes import modulus_of, products
 from reductions.solver import lifting, planning, replay, solve
 from reductions.solver.budget import Budget
-from reductions.solver.circuit import products
-from reductions.solver.lanes import modulus_of
 from reductions.solver.primes import UnluckyError, fresh_prime
 from reductions.topology.labels import integral_by_label
 from tests.core.integrals import ENGINE, filtered, fmft, reduced

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz_poly, nmod_poly
 
-from reductions.solver.lanes import modulus_of
+from reductions.kernels.lanes import modulus_of, products
+from reductions.solver.interpolation import matrix_product
 from reductions.solver.primes import fresh_residues
 from reductions.topology.topology import Indices
 from reductions.values.flow.path import singular_points
 from reductions.values.twopoint.cut import Probe, cell_of, members, reducing_cut, simplest_masters, up_to
-from reductions.values.twopoint.elimination import matrix_product, products
 from reductions.values.twopoint.fractions import fresh_points, interpolate, quotients, small_factors
 from reductions.values.twopoint.sectors import Sector
 
@@ -60,7 +60,7 @@ def _common_denominator(
     while not found:
         points = fresh_points(len(points) + 16)
         values = cut.sample(used, [(d, s) for s in points]).reshape(len(points), -1)
-        mixed = matrix_product(values, fresh_residues(values.shape[1])[:, None], modulus_of(prime))
+        mixed = matrix_product(values, fresh_residues(values.shape[1])[:, None], prime)
         found = quotients(points, mixed, prime)
     denominator = found[0][1]
     factors = np.repeat([float(int(denominator(s))) for s in points], values.shape[1])

@@ -10,7 +10,7 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from reductions.errors import SolverError
-from reductions.solver.lanes import modulus_of
+from reductions.kernels.lanes import modulus_of
 from reductions.solver.primes import fresh_prime, fresh_residues
 from reductions.topology.identities import cycles, operator, term_counts
 from reductions.topology.topology import Indices

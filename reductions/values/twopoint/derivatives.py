@@ -8,11 +8,11 @@ from flint import fmpz_poly, nmod_poly
 from numpy.typing import NDArray
 
 from reductions.errors import SolverError
-from reductions.solver.lanes import modulus_of
+from reductions.kernels.lanes import modulus_of, products
+from reductions.solver.interpolation import matrix_product
 from reductions.solver.primes import fresh_prime, fresh_residues
 from reductions.values.flow.recipe import Derivative
 from reductions.values.twopoint.cut import Probe
-from reductions.values.twopoint.elimination import matrix_product, products
 from reductions.values.twopoint.fractions import fresh_points, integers, interpolate, quotients, small_factors
 from reductions.values.twopoint.sectors import Sector
 from reductions.values.twopoint.system import System
@@ -57,7 +57,7 @@ def denominators(system: System, in_s: bool) -> list[Denominator]:
         blocks.append(system.sample(prime, [(fixed, point) if in_s else (point, fixed) for point in new]))
         values, owners = np.concatenate(blocks), np.array([i for i, _ in system.entries], int)
         sums = [
-            matrix_product(np.ascontiguousarray(part), fresh_residues(part.shape[1])[:, None], modulus_of(prime))
+            matrix_product(part, fresh_residues(part.shape[1])[:, None], prime)
             for part in np.split(values, np.searchsorted(owners, range(1, len(system.masters))), axis=1)
         ]
         if found := quotients(points, np.hstack(sums), prime):

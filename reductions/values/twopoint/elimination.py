@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.compiling import inlined, kernel
-from reductions.solver.lanes import Modulus, inverse, modulus_of, multiply_add
+from reductions.kernels import inlined, kernel
+from reductions.kernels.lanes import Modulus, inverse, modulus_of, multiply_add
 
 
 class Equations(NamedTuple):
@@ -35,6 +35,8 @@ class Accumulator(NamedTuple):
     value: NDArray
     heap: NDArray
     in_heap: NDArray
+    spare: NDArray
+    """Three rows of values."""
 
 
 class History(NamedTuple):
@@ -51,7 +53,8 @@ def workspace(columns: int, entries: int, points: int) -> tuple[Rows, Accumulato
     rows = Rows(
         np.full(columns, -1), np.zeros(columns, np.int64), np.empty(entries, np.int64), np.empty((entries, points))
     )
-    return rows, Accumulator(np.zeros((columns, points)), np.zeros(columns + 2, np.int64), np.zeros(columns, np.bool_))
+    heap, in_heap = np.zeros(columns + 2, np.int64), np.zeros(columns, np.bool_)
+    return rows, Accumulator(np.zeros((columns, points)), heap, in_heap, np.ones((3, points)))
 
 
 @inlined
@@ -105,6 +108,7 @@ def eliminate(
     rows: Rows,
     row: Accumulator,
     history: History,
+    order: NDArray,
     modulus: Modulus,
 ) -> bool:
     """Solve each equation for its hardest column, unless that is one of the first `masters`. False if room runs out.
@@ -113,7 +117,7 @@ def eliminate(
     before the next group starts, and the columns that stay free are taken as zero.
     """
     points, room, traced = len(d), len(rows.column) - len(rows.first), len(history.used_pivot) > 0
-    value, scale, ones = np.empty(points), np.empty(points), np.ones(points)
+    value, scale, ones = row.spare[0], row.spare[1], row.spare[2]
     kept = used = 0
     for group in range(len(groups) - 1):
         filled = 0 if traced else room // 2
@@ -154,9 +158,14 @@ def eliminate(
             history.pivot[equation], history.scale[equation], history.used_start[equation + 1] = pivot, scale[0], used
         if traced:
             continue
-        for pivot in np.sort(history.pivot[groups[group] : groups[group + 1]]):
-            if pivot < 0:
-                continue
+        for equation in range(groups[group], groups[group + 1]):
+            if history.pivot[equation] >= 0:
+                _mark(row, history.pivot[equation])
+        solved = row.heap[0]
+        for place in range(solved):
+            order[place] = _pop(row, value)
+        for place in range(solved - 1, -1, -1):
+            pivot = order[place]
             if kept + masters > room // 2:
                 return False
             _add_row(row, rows, pivot, ones, modulus)
@@ -175,12 +184,9 @@ def eliminate(
 
 
 @kernel
-def push_down(rows: Rows, history: History, weights: NDArray, modulus: Modulus) -> NDArray:
-    """Take a weighted sum of columns to those without a row, in place. Returns the weights of the equations.
-
-    The sum, plus the equations times those weights, is what is left.
-    """
-    of_rows, of_equations = np.zeros(len(weights)), np.zeros(len(history.pivot))
+def _push_down(
+    rows: Rows, history: History, weights: NDArray, of_rows: NDArray, of_equations: NDArray, modulus: Modulus
+) -> None:
     for pivot in range(len(weights) - 1, -1, -1):
         if weights[pivot] != 0.0 and rows.first[pivot] >= 0:
             of_rows[pivot], weights[pivot] = weights[pivot], 0.0
@@ -194,25 +200,16 @@ def push_down(rows: Rows, history: History, weights: NDArray, modulus: Modulus) 
             for entry in range(history.used_start[equation], history.used_start[equation + 1]):
                 used = history.used_pivot[entry]
                 of_rows[used] = multiply_add(weight, history.used_value[entry], of_rows[used], modulus)
+
+
+def push_down(rows: Rows, history: History, weights: NDArray, modulus: Modulus) -> NDArray:
+    """Take a weighted sum of columns to those without a row, in place. Returns the weights of the equations.
+
+    The sum, plus the equations times those weights, is what is left.
+    """
+    of_equations = np.zeros(len(history.pivot))
+    _push_down(rows, history, weights, np.zeros(len(weights)), of_equations, modulus)
     return of_equations
-
-
-@kernel
-def products(left: NDArray, right: NDArray, modulus: Modulus) -> NDArray:
-    result = np.empty(len(left))
-    for i in range(len(left)):
-        result[i] = multiply_add(left[i], right[i], 0.0, modulus)
-    return result
-
-
-@kernel
-def matrix_product(left: NDArray, right: NDArray, modulus: Modulus) -> NDArray:
-    product = np.zeros((len(left), right.shape[1]))
-    for i in range(len(left)):
-        for k in range(len(right)):
-            for j in range(right.shape[1]):
-                product[i, j] = multiply_add(left[i, k], right[k, j], product[i, j], modulus)
-    return product
 
 
 def solve(
@@ -234,6 +231,6 @@ def solve(
         starts = np.zeros(count + 1, np.int64)
         history = History(np.empty(count, np.int64), np.empty(count), starts, np.empty(uses, np.int64), np.empty(uses))
         bounds = np.array([0, count]) if groups is None else groups
-        if eliminate(equations, bounds, masters, d, powers, rows, row, history, modulus):
+        if eliminate(equations, bounds, masters, d, powers, rows, row, history, np.empty(count, np.int64), modulus):
             return rows, history
         room *= 4

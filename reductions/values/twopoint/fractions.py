@@ -7,9 +7,8 @@ import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
 from numpy.typing import NDArray
 
-from reductions.solver.lanes import modulus_of
+from reductions.solver.interpolation import matrix_product
 from reductions.solver.primes import fresh_residues
-from reductions.values.twopoint.elimination import matrix_product
 
 _SPARE_SAMPLES = 2
 
@@ -32,7 +31,7 @@ def interpolate(points: list[int], values: NDArray, prime: int) -> NDArray:
     """From values at [point, function] to coefficients at [power, function]."""
     vandermonde = nmod_mat([[pow(point, power, prime) for power in range(len(points))] for point in points], prime)
     inverse = np.array([[int(entry) for entry in row] for row in vandermonde.inv().tolist()], float)
-    return matrix_product(inverse, np.ascontiguousarray(values), modulus_of(prime))
+    return matrix_product(inverse, values, prime)
 
 
 def quotients(points: list[int], values: NDArray, prime: int) -> list[tuple[int, nmod_poly]] | None:

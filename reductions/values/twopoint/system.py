@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.solver.lanes import LANES
+from reductions.kernels.lanes import LANES
 from reductions.solver.primes import UnluckyError, random
 from reductions.topology.topology import Indices
 from reductions.values.twopoint.bases import basis_of

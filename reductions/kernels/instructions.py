@@ -1,31 +1,17 @@
-"""Arithmetic modulo a prime below 2^50, on one float64 or on a vector of them.
-
-A residue is an integer of magnitude below the prime, so it is zero modulo the prime only if it is 0.0. The compiler
-maps a vector to the widest registers of the CPU that it runs on. Every step is exact or correctly rounded, so all CPUs
-give the same bits.
-"""
+"""The machine code of the operations that `lanes` declares."""
 
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
-from numpy.typing import NDArray
+from numba.extending import intrinsic, models, overload, register_model
 
-from reductions.solver.compiling import inlined, lean_kernel
+from reductions.kernels import lanes
+from reductions.kernels.lanes import LANE_BYTES, LANES
 
-LANES = 16
-LANE_BYTES = 8 * LANES
-
-Modulus = tuple[float, float]
-"""The prime and its reciprocal."""
-
-_instruction: Callable[[Callable[..., Any]], Any] = intrinsic
-"""Defines a function for kernels by the code that it emits. Callers leave out its first argument."""
-
+_DEFINITIONS: list[Callable[..., Any]] = []
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ROUNDER = 1.5 * 2.0**52  # Adding this leaves no bit below the point.
 
@@ -44,8 +30,24 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
-def modulus_of(prime: int) -> Modulus:
-    return float(prime), 1 / prime
+def _instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+    _DEFINITIONS.append(definition)
+    return definition
+
+
+def _define(definition: Callable[..., Any]) -> None:
+    emit = intrinsic(definition)  # type: ignore[call-overload]
+
+    def call(*arguments: Any) -> Any:
+        return emit(*arguments)
+
+    options = {"forceinline": True, "_nrt": False}
+    overload(getattr(lanes, definition.__name__), jit_options=options, strict=False)(lambda *arguments: call)
+
+
+def define_all() -> None:
+    for definition in _DEFINITIONS:
+        _define(definition)
 
 
 def _spread(builder: Any, value: Any, target: Any) -> Any:
@@ -63,7 +65,6 @@ def _row_pointer(context: Any, builder: Any, array_type: Any, array: Any, row: A
 
 @_instruction
 def multiply_add(typing: Any, a: Any, b: Any, c: Any, modulus: Any) -> Any:
-    """a * b + c modulo the prime. Each of them is a float or a vector."""
     result = _lanes if _lanes in (a, b, c) else types.float64
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -87,8 +88,6 @@ def splat(typing: Any, value: Any) -> Any:
 
 @_instruction
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """A row of a contiguous array that has LANES columns."""
-
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, array, arguments[0], arguments[1], row), align=8)
 
@@ -106,8 +105,6 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
 
 @_instruction
 def prefetch(typing: Any, array: Any, row: Any) -> Any:
-    """Start to bring a row into the cache."""
-
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         start = builder.bitcast(_row_pointer(context, builder, array, arguments[0], arguments[1], row), byte)
@@ -140,40 +137,3 @@ def highest_bit(typing: Any, bits: Any) -> Any:
 @_instruction
 def bit_count(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
-
-
-@inlined
-def inverse(value: Any, modulus: Modulus) -> Any:
-    """value^(prime - 2), which is the inverse of anything but zero."""
-    exponent = (int(modulus[0]) - 2) >> 1
-    result = value
-    while exponent:
-        value = multiply_add(value, value, 0.0, modulus)
-        if exponent & 1:
-            result = multiply_add(result, value, 0.0, modulus)
-        exponent >>= 1
-    return result
-
-
-@lean_kernel
-def invert_rows(values: NDArray, first: int, end: int, scratch: NDArray, modulus: Modulus) -> bool:
-    """Invert values[first:end] in place at the price of one inversion. False if any is zero."""
-    product = splat(1.0)
-    for row in range(first, end):
-        store(scratch, row - first, product)
-        product = multiply_add(product, load(values, row), 0.0, modulus)
-    if count_zeros(product):
-        return False
-    product = inverse(product, modulus)
-    for row in range(end - 1, first - 1, -1):
-        value = load(values, row)
-        store(values, row, multiply_add(product, load(scratch, row - first), 0.0, modulus))
-        product = multiply_add(product, value, 0.0, modulus)
-    return True
-
-
-def zero_lanes(rows: int) -> NDArray:
-    """An array with LANES columns whose rows start on cache lines."""
-    memory = np.zeros(rows * LANES + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + rows * LANES].reshape(rows, LANES)

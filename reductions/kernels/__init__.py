@@ -1,0 +1,62 @@
+"""Functions that run as machine code. Numba compiles each once; later runs load the code without Numba.
+
+A kernel takes numbers, arrays and tuples of them, and returns an integer, a truth value or nothing. It can neither make
+an array nor raise an exception, and other threads go on while it runs.
+"""
+
+from collections.abc import Callable
+from threading import Lock
+from typing import Any, TypeVar
+
+from reductions.kernels import calling
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PARTS: dict[Callable[..., Any], bool] = {}
+"""The functions that kernels may call, and whether each is inlined."""
+
+_loading = Lock()
+_compiling = Lock()
+
+
+def is_compiling() -> bool:
+    return _compiling.locked()
+
+
+class Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = subroutine(function)
+        self.entries: dict[calling.Layout, calling.Entry] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        call = calling.Call(arguments)
+        return call.make(self.entries.get(call.layout) or self._load(call.layout))
+
+    def _load(self, layout: calling.Layout) -> calling.Entry:
+        from reductions.kernels import machine_code
+
+        with _loading:
+            if layout not in self.entries:
+                kept = machine_code.Kept(self.function, layout)
+                if (code := kept.read()) is None:
+                    with _compiling:
+                        from reductions.kernels.compiler import compiled
+
+                        kept.write(code := compiled(self.function, layout, kept.symbol))
+                self.entries[layout] = calling.ENTRY(machine_code.load(code, kept.symbol))
+        return self.entries[layout]
+
+
+def kernel(function: Callable[..., Any]) -> Kernel:
+    return Kernel(function)
+
+
+def subroutine(function: Function) -> Function:
+    """For a part of kernels that is too large to copy into each."""
+    PARTS[function] = False
+    return function
+
+
+def inlined(function: Function) -> Function:
+    PARTS[function] = True
+    return function

@@ -1,0 +1,104 @@
+"""Arithmetic modulo a prime below 2^50, on one float64 or on a vector of them.
+
+A residue is an integer of magnitude below the prime, so it is zero modulo the prime only if it is 0.0. The compiler
+maps a vector to the widest registers of the CPU that it runs on. Every step is exact or correctly rounded, so all CPUs
+give the same bits. The functions without a body exist only in kernels; `instructions` defines them.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reductions.kernels import inlined, kernel, subroutine
+
+LANES = 16
+LANE_BYTES = 8 * LANES
+
+Modulus = tuple[float, float]
+"""The prime and its reciprocal."""
+
+
+def modulus_of(prime: int) -> Modulus:
+    return float(prime), 1 / prime
+
+
+def multiply_add(a: Any, b: Any, c: Any, modulus: Modulus) -> Any:
+    """a * b + c modulo the prime. Each of them is a float or a vector."""
+
+
+def splat(value: float) -> Any:
+    """The vector that has it in every lane."""
+
+
+def load(array: NDArray, row: Any) -> Any:
+    """A row of an array that has LANES columns."""
+
+
+def store(array: NDArray, row: Any, value: Any) -> None:
+    """The opposite of `load`."""
+
+
+def prefetch(array: NDArray, row: Any) -> None:
+    """Start to bring a row into the cache."""
+
+
+def count_zeros(vector: Any) -> Any:
+    """How many of its lanes are zero."""
+
+
+def highest_bit(bits: int) -> Any:
+    """Its position, from 0."""
+
+
+def bit_count(bits: int) -> Any:
+    """How many are set."""
+
+
+@inlined
+def inverse(value: Any, modulus: Modulus) -> Any:
+    """value^(prime - 2), which is the inverse of anything but zero."""
+    exponent = (int(modulus[0]) - 2) >> 1
+    result = value
+    while exponent:
+        value = multiply_add(value, value, 0.0, modulus)
+        if exponent & 1:
+            result = multiply_add(result, value, 0.0, modulus)
+        exponent >>= 1
+    return result
+
+
+@subroutine
+def invert_rows(values: NDArray, first: int, end: int, scratch: NDArray, modulus: Modulus) -> bool:
+    """Invert values[first:end] in place at the price of one inversion. False if any is zero."""
+    product = splat(1.0)
+    for row in range(first, end):
+        store(scratch, row - first, product)
+        product = multiply_add(product, load(values, row), 0.0, modulus)
+    if count_zeros(product):
+        return False
+    product = inverse(product, modulus)
+    for row in range(end - 1, first - 1, -1):
+        value = load(values, row)
+        store(values, row, multiply_add(product, load(scratch, row - first), 0.0, modulus))
+        product = multiply_add(product, value, 0.0, modulus)
+    return True
+
+
+def zero_lanes(rows: int) -> NDArray:
+    """An array with LANES columns whose rows start on cache lines."""
+    memory = np.zeros(rows * LANES + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+@kernel
+def _multiply(left: NDArray, right: NDArray, result: NDArray, modulus: Modulus) -> None:
+    for at in range(len(result)):
+        result[at] = multiply_add(left[at], right[at], 0.0, modulus)
+
+
+def products(left: NDArray, right: NDArray, modulus: Modulus) -> NDArray:
+    result = np.empty(len(left))
+    _multiply(left, right, result, modulus)
+    return result
