@@ -15,7 +15,9 @@ from reductions.algebra.integrand import Integrand, Master, Reduction, Scale
 from reductions.algebra.rational import ONE, RationalFunction, sum_of_products
 from reductions.errors import BubblesError
 from reductions.topology.catalogue import Row, is_master, padded
-from reductions.topology.filter import Filtered, Progress, filter_integrand
+from reductions.topology.filter import Filtered, Progress, filter_integrand, without_factors
+from reductions.topology.limits import MAX_EXPANDED_TERMS
+from reductions.topology.numerators import most_terms
 from reductions.topology.retired import is_retired, replacement
 from reductions.topology.topology import Integral
 from reductions.wording import counted
@@ -164,8 +166,21 @@ class Engine:
 
     def reduce(self, batch: Sequence[Filtered], compute: bool = True) -> list[Reduction]:
         sums = [(filtered.loops, terms) for filtered in batch for terms in filtered.parts.values()]
-        rows = iter(self._reduce_sums(sums, compute))
+        try:
+            rows = iter(self._reduce_sums(sums, compute))
+        except NotStoredError:
+            if (in_terms := self._as_stored_by_terms(sums)) is None:
+                raise
+            rows = iter(self._reduce_sums(in_terms, compute))
         return [_with_masses({scale: next(rows) for scale in filtered.parts}) for filtered in batch]
+
+    def _as_stored_by_terms(self, sums: Sequence[tuple[int, Row]]) -> list[tuple[int, Row]] | None:
+        """Release 0.1 multiplied every numerator out, and stored the result under those terms."""
+        factored = {integral for _, terms in sums for integral in terms if integral.factors}
+        missing = factored - self.store.present(factored)
+        if not missing or any(most_terms(integral.factors) > MAX_EXPANDED_TERMS for integral in missing):
+            return None
+        return [(loops, terms if missing.isdisjoint(terms) else without_factors(terms)) for loops, terms in sums]
 
     def rows(self, integrals: Iterable[Integral], compute: bool = True) -> dict[Integral, Row]:
         wanted = set(integrals)

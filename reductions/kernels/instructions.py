@@ -36,12 +36,12 @@ def _instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _define(definition: Callable[..., Any]) -> None:
-    emit = intrinsic(definition)  # type: ignore[call-overload]
+    emit = intrinsic(definition)
 
     def call(*arguments: Any) -> Any:
         return emit(*arguments)
 
-    options = {"forceinline": True, "_nrt": False}
+    options: Any = {"forceinline": True, "_nrt": False}
     overload(getattr(lanes, definition.__name__), jit_options=options, strict=False)(lambda *arguments: call)
 
 

@@ -2,6 +2,9 @@
 
 from django.db import models
 
+INDEX_LISTS = ~models.Q(label__contains="[")
+"""Leaves out the integrals whose numerator has stayed in factors. They belong to no cell of the tables."""
+
 
 class Topology(models.Model):
     id = models.AutoField(primary_key=True)

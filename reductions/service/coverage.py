@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Count
 
 from reductions import models
+from reductions.models.tables import INDEX_LISTS
 from reductions.storage.store import database_engine, topology_ids
 from reductions.topology.catalogue import MAX_LOOPS, is_master, topologies
 from reductions.topology.cells import cell_integrals
@@ -92,7 +93,9 @@ def grid(topology: Topology, dots: int | None = None, numerators: int | None = N
     complete = complete_cells([topology])[topology]
     if all(map(is_master, cell_integrals(topology, 0, 0))):
         complete.add((0, 0))
-    counts = models.Integral.objects.filter(topology__label=topology.label).values_list("dots", "numerator_power")
+    counts = models.Integral.objects.filter(INDEX_LISTS, topology__label=topology.label).values_list(
+        "dots", "numerator_power"
+    )
     stored = {(r, s): count for r, s, count in counts.annotate(Count("pk"))}
     limit = MAX_EXTRA_POWERS[topology.loops]
 

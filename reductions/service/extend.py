@@ -12,7 +12,7 @@ from reductions.service.box import Box, Size, size
 from reductions.service.coverage import Powers
 from reductions.storage.store import database_engine
 from reductions.topology.cells import cell_integrals
-from reductions.topology.labels import integral_by_label, topology_by_label
+from reductions.topology.labels import stored_integral, topology_by_label
 from reductions.topology.topology import Integral, Topology
 
 __all__ = ["Box", "Size", "add_pieces", "compute", "run_piece", "size", "start"]
@@ -40,7 +40,7 @@ def add_pieces(work: jobs.Work, integrals: Iterable[Integral], after: int = 0) -
 
 
 def run_piece(work: jobs.Work) -> None:
-    integrals = [integral_by_label(label) for label in work.piece["integrals"]]
+    integrals = [stored_integral(label) for label in work.piece["integrals"]]
     database_engine(_named(integrals[0].topology, work.progress)).tabulate(integrals)
 
 
@@ -49,7 +49,7 @@ def _compute_list(work: jobs.Work) -> None:
     if work.piece:
         run_piece(work)
     else:
-        add_pieces(work, map(integral_by_label, work.job.params["integrals"]))
+        add_pieces(work, map(stored_integral, work.job.params["integrals"]))
 
 
 def compute(integrals: Iterable[Integral], person: Person | None, title: str) -> Job:

@@ -19,8 +19,9 @@ from reductions.notation.reading import Reading
 from reductions.service.jobs import Json
 from reductions.storage.readings import decode_reduction, encode_reduction
 from reductions.storage.store import DatabaseStore
+from reductions.topology.descent import Rewrite
 from reductions.topology.filter import MAX_DESCENT, Filtered
-from reductions.topology.labels import integral_by_label, topology_by_label
+from reductions.topology.labels import integral_by_label, stored_integral, topology_by_label
 from reductions.topology.monomials import label_of, standard_terms
 from reductions.topology.narration import Trail
 
@@ -37,7 +38,7 @@ class Standard(NamedTuple):
     @property
     def fewest_loops(self) -> int:
         """Of those that are named."""
-        return min(integral_by_label(label).loops for label in self.hardest)
+        return min(stored_integral(label).loops for label in self.hardest)
 
     @property
     def others(self) -> int:
@@ -50,6 +51,7 @@ class _Summary:
     def __init__(self, reading: Reading, plain: Json) -> None:
         self._reading = reading
         self.label, self.steps, self.zero_reason = plain["label"], tuple(plain["steps"]), plain["zero_reason"]
+        self.loops = plain["loops"]
         self.topologies = tuple(map(topology_by_label, plain["topologies"]))
         self.trail = Trail(terms=plain["terms"], free_momentum=plain["free_momentum"])
         self.standard, self.computations = Standard(*plain["standard"]), plain["computations"]
@@ -59,7 +61,7 @@ class _Summary:
         return filter_reading(self._reading)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("loops", "parts", "integrals"):
+        if name not in ("parts", "integrals"):
             raise AttributeError(name)
         return getattr(self._filtered, name)
 
@@ -84,6 +86,7 @@ def factor_of_label(reading: Reading) -> tuple[Scale, RationalFunction]:
     integrand = vacuum_integrand(reading)
     (((monomial, scale), coefficient),) = integrand.terms.items()
     (term,) = standard_terms(integrand.loops, monomial, Trail(), MAX_DESCENT)
+    assert isinstance(term.rewrite, Rewrite)
     (multiple,) = term.rewrite.numerator.values()
     mass_power = scale.mass_power + 2 * (integral_by_label(label_of(term.rewrite) or "").weight - monomial.weight)
     return Scale(mass_power, scale.symbols), coefficient * (term.factor * multiple) / 2**term.halvings
@@ -110,6 +113,7 @@ class Reduced:
         filtered = self.filtered
         return {
             "reduction": encode_reduction(self.reduction).hex(),
+            "loops": filtered.loops,
             "label": filtered.label,
             "steps": filtered.steps,
             "zero_reason": filtered.zero_reason,

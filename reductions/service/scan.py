@@ -16,6 +16,7 @@ from reductions.errors import InputError
 from reductions.notation.reading import Reading, Skipped
 from reductions.topology.catalogue import Row
 from reductions.topology.filter import Filtered, filter_integrand
+from reductions.topology.monomials import has_high_degree
 from reductions.topology.topology import Integral, Topology
 
 Entry = Reading | InputError
@@ -74,7 +75,11 @@ def _by_topology(integrals: Collection[Integral]) -> dict[Topology, list[Integra
 
 
 def _is_single(entry: Entry) -> TypeGuard[Reading]:
-    return isinstance(entry, Reading) and isinstance(entry.integrand, Integrand) and len(entry.integrand.terms) == 1
+    """Whether it has one term, which the Filter treats alike alone and in a sum."""
+    if not (isinstance(entry, Reading) and isinstance(entry.integrand, Integrand) and len(entry.integrand.terms) == 1):
+        return False
+    ((monomial, _),) = entry.integrand.terms
+    return not has_high_degree(entry.integrand.loops, monomial)
 
 
 class Scan:

@@ -14,6 +14,7 @@ from reductions.calculation.pipeline import answer_readings
 from reductions.engine import Engine, Progress
 from reductions.errors import InputError
 from reductions.export.masters import label_as_indexed
+from reductions.models.tables import INDEX_LISTS
 from reductions.notation import Convention, Reading
 from reductions.storage.store import KEYS_AT_ONCE, database_engine
 from reductions.topology.catalogue import KINDS, MAX_LOOPS
@@ -66,12 +67,14 @@ def _stored(selection: TableSelection) -> Iterator[QuerySet[models.Integral]]:
     bounds = {"dots__lte": selection.dots, "numerator_power__lte": selection.numerators}
     for topology in models.Topology.objects.order_by("loops", "lines", "label"):
         if selection.holds(topology.label):
-            yield topology.integrals.filter(**{bound: most for bound, most in bounds.items() if most is not None})
+            yield topology.integrals.filter(
+                INDEX_LISTS, **{bound: most for bound, most in bounds.items() if most is not None}
+            )
 
 
 def labels(topology: str, cell: tuple[int, int] | None = None) -> QuerySet[models.Integral, str]:
     """Those that are stored, of one topology or of one of its cells."""
-    stored = models.Integral.objects.filter(topology__label=topology)
+    stored = models.Integral.objects.filter(INDEX_LISTS, topology__label=topology)
     if cell:
         stored = stored.filter(dots=cell[0], numerator_power=cell[1])
     return stored.order_by("numerator_power", "dots", "label").values_list("label", flat=True)

@@ -155,13 +155,3 @@ def cell_members(numbering: Numbering, dots: int, powers: int, only_least: bool)
     lines, size = numbering.lines, numbering.permutations.shape[1]
     members = np.empty((_SHARES[lines, dots] * _SHARES[size - lines, powers], size), np.int8)
     return members[: _write_members(numbering, dots, powers, only_least, members)]
-
-
-def exponents_of(topology: Topology, index_rows: NDArray) -> NDArray:
-    lines = len(topology.lines)
-    return np.hstack([index_rows[:, :lines] - 1, -index_rows[:, lines : topology.size]]).astype(np.int8)
-
-
-def indices_of(topology: Topology, exponent_rows: NDArray) -> NDArray:
-    lines = len(topology.lines)
-    return np.hstack([exponent_rows[:, :lines] + 1, -exponent_rows[:, lines:]])

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import Modulus, highest_bit, inverse, multiply_add
-from reductions.solver.columns import Numbering
-from reductions.solver.equations import MAX_TERMS, SET_ASIDE, Templates, write_equation
+from reductions.solver.equations import SET_ASIDE, Equations
 
 OPERATIONS_PER_CALL = 20_000_000
 """Between calls the arrays can grow, and the work can be cancelled."""
@@ -43,13 +42,11 @@ class Accumulator(NamedTuple):
     value: NDArray
     column_bits: NDArray
     word_bits: NDArray
-    terms: NDArray
-    """Room for `write_equation`."""
 
 
 def empty_accumulator(columns: int) -> Accumulator:
     bits = np.zeros(columns // 64 + 1, np.int64), np.zeros(columns // 4096 + 1, np.int64)
-    return Accumulator(np.zeros(columns), *bits, np.empty((MAX_TERMS, 3), np.int64))
+    return Accumulator(np.zeros(columns), *bits)
 
 
 @inlined
@@ -84,34 +81,31 @@ def _add_tail(accumulator: Accumulator, rows: Rows, row: int, weight: float, mod
 
 @kernel
 def insert_equations(
-    numbering: Numbering,
-    templates: Templates,
     rows: Rows,
     accumulator: Accumulator,
-    seeds: NDArray,
-    equations: NDArray,
+    equations: Equations,
+    first: int,
+    traces: NDArray,
     terminals: int,
     point: float,
     modulus: Modulus,
 ) -> int:
-    """Reduce each (seed, identity) of `equations` fully, and keep it if that leaves a column that is no terminal.
+    """Reduce each equation from `first` on fully, and keep it if that leaves a column that is no terminal.
 
-    Stops early when the arrays are full or it has worked long. Returns the number of equations done.
+    Stops early when the arrays are full or it has worked long. Returns the first equation that is not done.
     """
-    terms = accumulator.terms
     operations = 0
-    for done in range(len(equations)):
+    for done in range(first, len(equations.seed)):
         row = rows.filled[0]
         tail_end, used_end = rows.tail_start[row], rows.used_start[row]
         if operations > OPERATIONS_PER_CALL or row + 1 >= len(rows.pivot):
             return done
-        seed, identity = seeds[equations[done, 0]], equations[done, 1]
-        column = 0
-        for term in range(write_equation(numbering, templates, seed, identity, terms)):
-            if terms[term, 0] != SET_ASIDE:
-                _add(accumulator, terms[term, 0], 1.0, terms[term, 1], modulus)
-                column = max(column, terms[term, 0])
-        _add(accumulator, terms[0, 0], point, templates.trace[identity], modulus)
+        seed, identity, column = equations.seed[done], equations.identity[done], 0
+        for term in range(equations.start[done], equations.start[done + 1]):
+            if equations.column[term] != SET_ASIDE:
+                _add(accumulator, equations.column[term], 1.0, equations.coefficient[term], modulus)
+                column = max(column, equations.column[term])
+        _add(accumulator, equations.column[equations.start[done]], point, traces[identity], modulus)
         pivot, scale = -1, 0.0
         while True:
             column = _pop_hardest(accumulator, column)
@@ -146,7 +140,7 @@ def insert_equations(
         for variable in range(len(seed)):
             rows.seed[row, variable] = seed[variable]
         rows.filled[0] += 1
-    return len(equations)
+    return len(equations.seed)
 
 
 @kernel

@@ -1,20 +1,19 @@
-"""A sector's integration-by-parts identities as templates, and the kernel that writes one out at a seed."""
+"""A family's integration-by-parts identities as templates, and the kernels that write them out at seeds."""
 
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from reductions.algebra.momenta import Momentum, square_root
-from reductions.kernels import inlined
-from reductions.solver.columns import Numbering, column_of
-from reductions.topology.identities import cycles, operator, term_counts
-from reductions.topology.shapes import Shape
+from reductions.kernels import Kernel, kernel
+from reductions.topology.identities import Operator, cycles, elementary_changes, operator, term_counts
+from reductions.topology.shapes import Integers, Shape
 from reductions.topology.topology import Topology, topology_of
 
-MAX_TERMS = 256
 SET_ASIDE = -1
 
 
@@ -29,55 +28,94 @@ class Templates(NamedTuple):
     raised: NDArray
     lowered: NDArray
     factor: NDArray
+    sign: NDArray
+    """For each variable, 1 if it is a line and -1 if it is a numerator; then 0 for the mass."""
+
+    @classmethod
+    def of(cls, operators: Sequence[Operator], is_line: NDArray) -> "Templates":
+        changes = np.array([each.changes for each in operators])
+        owner, raised, lowered = np.nonzero(changes)
+        term_start = np.searchsorted(owner, np.arange(len(operators) + 1))
+        trace, sign = np.array([each.trace for each in operators]), np.append(2 * is_line - 1, 0)
+        return cls(trace, term_start, raised.copy(), lowered.copy(), changes[owner, raised, lowered], sign)
+
+    def exponents(self, indices: NDArray) -> NDArray:
+        sign = self.sign[:-1].astype(np.int8)
+        return (indices[:, : len(sign)] * sign - (sign > 0)).astype(np.int8)
+
+    def indices(self, exponents: NDArray) -> NDArray:
+        sign = self.sign[:-1].astype(np.int8)
+        return exponents * sign + (sign > 0)
+
+
+class Equations(NamedTuple):
+    """Identities at seeds. The terms of equation e are start[e]:start[e + 1], and the first is the seed itself."""
+
+    seed: NDArray
+    identity: NDArray
+    start: NDArray
+    column: NDArray
+    """SET_ASIDE for a term that loses a line."""
+    coefficient: NDArray
+    """Without the seed's multiple of d."""
+    template_term: NDArray
+
+
+def sparsest_derivatives(topology: Topology, changes: Integers) -> list[tuple[Momentum, Momentum]]:
+    """L^2 independent directions and vectors with the fewest terms, given the elementary changes. They fill in less."""
+    vectors = [vector for form in topology.forms if (vector := square_root(form))]
+    candidates = [(direction, vector) for direction in cycles(topology.shape) for vector in vectors]
+    candidates = [candidates[number] for number in np.argsort(term_counts(changes, candidates), kind="stable")]
+    echelon, _, rank = fmpz_mat([[a * b for a in u for b in v] for u, v in candidates]).transpose().rref()
+    return [candidates[next(i for i in range(row, len(candidates)) if echelon[row, i])] for row in range(rank)]
 
 
 @cache
-def _sparsest_operators(shape: Shape) -> list[tuple[Momentum, Momentum]]:
-    """L^2 independent derivatives with the fewest terms. Short rows fill in less."""
+def _derivatives_of(shape: Shape) -> list[tuple[Momentum, Momentum]]:
     topology = topology_of(shape, (True,) * len(shape.momenta))
-    vectors = [vector for form in topology.forms if (vector := square_root(form))]
-    candidates = [(direction, vector) for direction in cycles(shape) for vector in vectors]
-    candidates = [candidates[number] for number in np.argsort(term_counts(topology, candidates), kind="stable")]
-    echelon, _, rank = fmpz_mat([[a * b for a in u for b in v] for u, v in candidates]).transpose().rref()
-    return [candidates[next(i for i, entry in enumerate(row) if entry)] for row in echelon.tolist()[:rank]]
+    return sparsest_derivatives(topology, elementary_changes(topology))
 
 
 @cache
 def templates_of(topology: Topology) -> Templates:
-    operators = [operator(topology, *pair) for pair in _sparsest_operators(topology.shape)]
-    changes = np.array([each.changes for each in operators])
-    owner, raised, lowered = np.nonzero(changes)
-    term_start = np.searchsorted(owner, np.arange(len(operators) + 1))
-    assert np.diff(term_start).max() < MAX_TERMS
-    trace = np.array([each.trace for each in operators])
-    return Templates(trace, term_start, raised.copy(), lowered.copy(), changes[owner, raised, lowered])
+    operators = [operator(topology, *pair) for pair in _derivatives_of(topology.shape)]
+    return Templates.of(operators, np.arange(topology.size) < len(topology.lines))
 
 
-@inlined
-def write_equation(numbering: Numbering, templates: Templates, seed: NDArray, identity: int, terms: NDArray) -> int:
-    """Fill `terms` with (column, integer coefficient, template term), the seed's own column first, and count them.
+def equation_writer(column_of: Callable[[Any, NDArray], int]) -> Kernel:
+    """The kernel that fills in the terms of equations and counts them, for one way of numbering integrals."""
 
-    A term that loses a line has the column SET_ASIDE. The seed is changed on the way, and restored.
-    """
-    lines, size = numbering.lines, len(seed)
-    terms[0, 0], terms[0, 1] = column_of(numbering, seed), 0
-    count = 1
-    for term in range(templates.term_start[identity], templates.term_start[identity + 1]):
-        raised, lowered = templates.raised[term], templates.lowered[term]
-        coefficient = templates.factor[term] * (-1 - seed[raised] if raised < lines else seed[raised])
-        if raised == lowered:
-            terms[0, 1] += coefficient
-        elif coefficient:
-            column = SET_ASIDE
-            if lowered >= lines or seed[lowered] > 0:
-                up, down = 1 if raised < lines else -1, -1 if lowered < lines else 1
-                seed[raised] += up
-                if lowered < size:
-                    seed[lowered] += down
-                column = column_of(numbering, seed)
-                seed[raised] -= up
-                if lowered < size:
-                    seed[lowered] -= down
-            terms[count, 0], terms[count, 1], terms[count, 2] = column, coefficient, term
+    @kernel
+    def write_equations(numbering: Any, templates: Templates, equations: Equations) -> int:
+        sign, size, count = templates.sign, equations.seed.shape[1], 0
+        for equation in range(len(equations.seed)):
+            seed, identity, own = equations.seed[equation], equations.identity[equation], count
+            equations.column[own], equations.coefficient[own] = column_of(numbering, seed), 0
             count += 1
-    return count
+            for term in range(templates.term_start[identity], templates.term_start[identity + 1]):
+                raised, lowered = templates.raised[term], templates.lowered[term]
+                coefficient = templates.factor[term] * (-1 - seed[raised] if sign[raised] > 0 else seed[raised])
+                if raised == lowered:
+                    equations.coefficient[own] += coefficient
+                elif coefficient:
+                    column = SET_ASIDE
+                    if sign[lowered] <= 0 or seed[lowered] > 0:
+                        seed[raised] += sign[raised]
+                        seed[min(lowered, size - 1)] -= sign[lowered]
+                        column = column_of(numbering, seed)
+                        seed[raised] -= sign[raised]
+                        seed[min(lowered, size - 1)] += sign[lowered]
+                    equations.column[count], equations.coefficient[count] = column, coefficient
+                    equations.template_term[count] = term
+                    count += 1
+            equations.start[equation + 1] = count
+        return count
+
+    return write_equations
+
+
+def written(writer: Kernel, numbering: Any, templates: Templates, seeds: NDArray, identities: NDArray) -> Equations:
+    """One equation for each row of seeds, with the identity beside it."""
+    terms = np.empty((3, len(seeds) * (1 + int(np.diff(templates.term_start).max()))), np.int32)
+    equations = Equations(seeds, identities, np.zeros(len(seeds) + 1, np.int64), *terms)
+    return Equations(*equations[:3], *terms[:, : writer(numbering, templates, equations)])

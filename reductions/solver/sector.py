@@ -1,4 +1,4 @@
-"""One sector's growing system of equations."""
+"""One topology's system of equations, seeded cell by cell."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,14 +12,14 @@ from reductions.solver.columns import (
     Cell,
     cell_members,
     cell_size,
+    column_of,
     columns_of,
     difficulty,
-    exponents_of,
     number_cells,
 )
-from reductions.solver.elimination import Rows, empty_accumulator, insert_equations, reached_columns
-from reductions.solver.equations import templates_of
+from reductions.solver.equations import equation_writer, templates_of
 from reductions.solver.primes import Probe
+from reductions.solver.system import BYTES_PER_COLUMN, System
 from reductions.topology.limits import MAX_SOLVER_INDEX
 from reductions.topology.topology import Integral, Topology
 
@@ -29,7 +29,6 @@ SEED_STEPS = ((-1, -1), (-1, 0), (0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (1, 2),
 _SMALL_CELL = 200
 _MOST_MOVED_DOTS = 2
 _MOST_OF_A_CELL = 0.2
-_BYTES_PER_COLUMN = 20
 
 
 def box(corners: Iterable[Cell], margin: int = 0) -> set[Cell]:
@@ -40,29 +39,17 @@ def _values_in(small_numbers: NDArray) -> list[int]:
     return np.flatnonzero(np.bincount(small_numbers)).tolist()
 
 
-def _grown(array: NDArray, length: int) -> NDArray:
-    if length <= len(array):
-        return array
-    larger = np.zeros((length, *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
-    return larger
+class Sector(System):
+    """Its rows end at the terminals, which take the first columns."""
 
-
-class Sector:
-    """The rows found so far. They end at the terminals, which take the first columns."""
+    writer = equation_writer(column_of)
 
     def __init__(self, topology: Topology, terminals: Sequence[Integral], probe: Probe) -> None:
+        super().__init__(templates_of(topology), len(terminals), probe)
         self.topology = topology
         self.terminals = tuple(terminals)
-        self.templates = templates_of(topology)
         self.cells: set[Cell] = set()
         self.seeded: set[Cell] = set()
-        self.probe = probe
-
-    @property
-    def size(self) -> int:
-        """In bytes."""
-        return sum(array.nbytes for array in self.rows[2:]) + _BYTES_PER_COLUMN * len(self.rows.row_of_column)
 
     def _number(self, needed: set[Cell], budget: Budget) -> None:
         """Columns are numbered once, with room to spare. Outgrowing them starts the elimination again."""
@@ -71,52 +58,21 @@ class Sector:
         topology = self.topology
         self.cells = box(self.cells) | box(needed, 1) | box((t.dots, t.numerator_power) for t in self.terminals)
         columns = sum(cell_size(topology, cell) for cell in self.cells)
-        budget.hold(self, _BYTES_PER_COLUMN * columns)
+        budget.hold(self, BYTES_PER_COLUMN * columns)
         if columns >= 2**31 - 2**16 or max(map(max, self.cells)) > MAX_SOLVER_INDEX:
             raise SolverError(f"the powers in {topology.label} are too high for the solver")
         self.numbering = number_cells(topology, self.cells, len(self.terminals))
         if self.terminals:
-            exponents = exponents_of(topology, np.array([terminal.indices for terminal in self.terminals]))
+            exponents = self.templates.exponents(np.array([terminal.indices for terminal in self.terminals]))
             columns_taken = columns_of(self.numbering, exponents)
             self.numbering = number_cells(topology, self.cells, len(self.terminals))
             self.numbering.representative[columns_taken] = 1 + np.arange(len(self.terminals))
-        columns = len(self.numbering.representative)
-        self._accumulator = empty_accumulator(columns)
+        self.clear(len(self.numbering.representative))
         self.seeded = set()
-        self.rows = Rows(
-            filled=np.zeros(1, np.int64),
-            row_of_column=np.zeros(columns, np.int32),
-            pivot=np.empty(256, np.int32),
-            seed=np.empty((256, topology.size), np.int8),
-            identity=np.empty(256, np.int8),
-            scale=np.empty(256),
-            tail_start=np.zeros(256, np.int64),
-            tail_column=np.empty(4096, np.int32),
-            tail_value=np.empty(4096),
-            used_start=np.zeros(256, np.int64),
-            used_row=np.empty(4096, np.int32),
-            used_value=np.empty(4096),
-        )
-
-    def _make_room(self, budget: Budget) -> None:
-        rows, count = self.rows, int(self.rows.filled[0])
-        lengths = dict.fromkeys(("pivot", "seed", "identity", "scale", "tail_start", "used_start"), count + 2)
-        if count + 1 < len(rows.pivot):
-            # A row that did not fit has left the ends that it needs.
-            tails, used = int(rows.tail_start[count + 1]), int(rows.used_start[count + 1])
-            lengths = {"tail_column": tails, "tail_value": tails, "used_row": used, "used_value": used}
-        short = {name: 2 * length for name, length in lengths.items() if length > len(getattr(rows, name))}
-        budget.hold(self, self.size + sum(length * getattr(rows, name)[:1].nbytes for name, length in short.items()))
-        self.rows = rows._replace(**{name: _grown(getattr(rows, name), length) for name, length in short.items()})
 
     def _insert(self, seeds: NDArray, budget: Budget) -> None:
-        equations = np.indices((len(seeds), len(self.templates.trace)), dtype=np.int32).reshape(2, -1).T.copy()
-        while len(equations):
-            arguments = seeds, equations, len(self.terminals), float(self.probe.point), self.probe.modulus
-            done = insert_equations(self.numbering, self.templates, self.rows, self._accumulator, *arguments)
-            equations = equations[done:]
-            if len(equations):
-                self._make_room(budget)
+        for part in self.parts_of(seeds):
+            self.insert(self.at_seeds(part), budget)
 
     def add_seeds(self, cells: set[Cell], budget: Budget) -> None:
         self._number(box(cells | self.seeded, 1), budget)
@@ -140,13 +96,9 @@ class Sector:
                 columns = columns_of(self.numbering, moved[moved.min(axis=1) >= 0])
         return seeds
 
-    def unreduced(self, columns: NDArray) -> NDArray:
-        return columns[(columns >= len(self.terminals)) & (self.rows.row_of_column[columns] == 0)]
-
     def remainder(self, column: int) -> dict[int, int]:
         """One column in terms of those that are no pivots, at the probe."""
-        start = np.array([column], np.int32), np.ones(1)
-        reached, sums = reached_columns(self.rows, self._accumulator, *start, self.probe.modulus)
+        reached, sums = self.reached(np.array([column], np.int32), np.ones(1))
         left = self.rows.row_of_column[reached] == 0
         return dict(zip(reached[left].tolist(), sums[left].astype(np.int64).tolist(), strict=True))
 
@@ -166,7 +118,7 @@ class Sector:
         )
 
     def reduce(self, exponents: NDArray, weights: NDArray, budget: Budget) -> tuple[NDArray, NDArray, NDArray]:
-        """Grow until the weighted sum reduces to terminals. Returns its columns, and what `reached_columns` does."""
+        """Grow until the weighted sum reduces to terminals. Returns its columns, and what `reached` does."""
         lines = len(self.topology.lines)
         codes = _values_in(exponents[:, :lines].sum(axis=1) * 256 + exponents[:, lines:].sum(axis=1))
         self._number(box({divmod(code, 256) for code in codes}, 1), budget)
@@ -175,7 +127,7 @@ class Sector:
         while True:
             if numbering is not self.numbering:
                 numbering, columns = self.numbering, columns_of(self.numbering, exponents)
-            reached, sums = reached_columns(self.rows, self._accumulator, columns, weights, self.probe.modulus)
+            reached, sums = self.reached(columns, weights)
             left = self.unreduced(reached)
             if not len(left):
                 return columns, reached, sums

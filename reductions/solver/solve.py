@@ -87,6 +87,7 @@ def sample(sums: Sums, budget: Budget) -> tuple[int, int, list[dict[Integral, in
 
 
 def warm_up(progress: Progress | None) -> None:
-    """Reduce an integral that passes through every kernel."""
+    """Reduce integrals that pass through every kernel."""
     largest = topologies(3, "massive")[-1]
-    solve([(3, {Integral(largest, (2, 2, 1, 1, 1, -2)): 1 / D})], Budget(1 << 30, 1, progress))
+    terms = {Integral(largest, (2, 2, 1, 1, 1, -2)): 1 / D, Integral(largest, (16, 1, 1, 1, 1, 1)): D}
+    solve([(3, terms)], Budget(1 << 30, 1, progress))

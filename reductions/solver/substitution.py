@@ -53,7 +53,7 @@ def _spanning_masks(shape: Shape) -> NDArray:
 
 
 @cache
-def _surviving_masks(topology: Topology) -> NDArray:
+def surviving_masks(topology: Topology) -> NDArray:
     """False where a momentum is free or all lines are massless. Other zeros show at a later pinch."""
     massive = sum(1 << line for line, mass in enumerate(topology.masses) if mass)
     spanning = _spanning_masks(topology.shape)
@@ -76,7 +76,7 @@ def pinch_of(topology: Topology, line: int) -> Pinch | None:
     sums = [variable for variable in np.argsort(-terms, kind="stable") if not is_variable[variable]]
     places = rows.argmax(axis=1)
     places[sums] = smaller.size + np.arange(len(sums))
-    factors = Factors(np.ascontiguousarray(rows[sums, None]), False, lines - 1, _surviving_masks(smaller))
+    factors = Factors(np.ascontiguousarray(rows[sums, None]), False, lines - 1, surviving_masks(smaller))
     return Pinch(smaller, places, factors)
 
 
@@ -117,7 +117,7 @@ def _name_missing_lines(
 
 def by_missing_line(topology: Topology, references: References) -> dict[int, References]:
     """Those that have every line are under WHOLE. Those that vanish are left out."""
-    arguments = _family_symmetries(topology), len(topology.lines), _surviving_masks(topology)
+    arguments = _family_symmetries(topology), len(topology.lines), surviving_masks(topology)
     missing = np.empty(len(references.keys), np.int8)
     _name_missing_lines(references.keys, *arguments, np.empty(topology.size, np.int8), missing)
     groups = references.grouped(missing)
@@ -208,6 +208,11 @@ def _expand(circuit: Circuit, references: References, factors: Factors) -> list[
     return merged
 
 
+def without_factors(circuit: Circuit, topology: Topology, rows: NDArray, references: References) -> list[References]:
+    """After the family's indices, the keys hold the powers of these rows, as negative numbers."""
+    return _expand(circuit, references, Factors(rows[:, None], False, len(topology.lines), surviving_masks(topology)))
+
+
 def _moved(keys: NDArray, places: NDArray) -> NDArray:
     moved = np.zeros_like(keys)
     moved[:, places] = keys[:, : len(places)]
@@ -220,7 +225,7 @@ def without_line(circuit: Circuit, pinch: Pinch, references: References) -> list
 
 @cache
 def _contractions(rest: Topology) -> Factors:
-    return Factors(np.ascontiguousarray(contraction_rows(rest)), True, len(rest.lines), _surviving_masks(rest))
+    return Factors(np.ascontiguousarray(contraction_rows(rest)), True, len(rest.lines), surviving_masks(rest))
 
 
 def without_tadpole(circuit: Circuit, rest: Topology, references: References) -> list[References]:
@@ -231,7 +236,7 @@ def without_tadpole(circuit: Circuit, rest: Topology, references: References) ->
     keys[:, :-1] = np.delete(nodes.keys, lines, axis=1)
     powers, degrees = nodes.keys[:, lines].astype(np.int64), -keys[:, rest.size :].sum(axis=1)
     masks = (keys[:, :lines] > 0) @ (1 << np.arange(lines))
-    kept = np.flatnonzero((powers > 0) & (degrees % 2 == 0) & (nodes.weight != 0) & _surviving_masks(rest)[masks])
+    kept = np.flatnonzero((powers > 0) & (degrees % 2 == 0) & (nodes.weight != 0) & surviving_masks(rest)[masks])
     codes, which = np.unique(powers[kept] * 256 + degrees[kept] // 2, return_inverse=True)
     slots, values = circuit.function_slots([tadpole_factor(*divmod(code, 256)) for code in codes.tolist()])
     weights = products(nodes.weight[kept], values[which], circuit.probe.modulus)

@@ -9,7 +9,7 @@ from flint import fmpz_mat, nmod_mat
 
 from reductions.errors import SolverError
 from reductions.solver.budget import Budget
-from reductions.solver.columns import Cell, cell_members, columns_of, difficulty, exponents_of, indices_of
+from reductions.solver.columns import Cell, cell_members, columns_of, difficulty
 from reductions.solver.primes import Probe
 from reductions.solver.sector import Sector
 from reductions.topology.cells import index_lists
@@ -61,7 +61,7 @@ def _with_dots(sector: Sector, terminals: list[Integral], level: int) -> list[In
         return terminals
     dotted = {topology.canonical(indices) for dots in range(level + 1) for indices in index_lists(topology, dots, 0)}
     candidates = [*kept, *sorted(dotted, key=lambda each: (each.dots, [-a for a in each.indices])), *terminals]
-    columns = columns_of(sector.numbering, exponents_of(topology, np.array([each.indices for each in candidates])))
+    columns = columns_of(sector.numbering, sector.templates.exponents(np.array([each.indices for each in candidates])))
     vectors = [sector.remainder(column) for column in columns.tolist()]
     ends = columns[-len(terminals) :].tolist()
     echelon, rank = nmod_mat([[vector.get(end, 0) for vector in vectors] for end in ends], prime).rref()
@@ -80,7 +80,7 @@ def find_terminals(topology: Topology, budget: Budget, extra_levels: int = 0) ->
             exponents = cell_members(sector.numbering, *cell, True)
             columns = columns_of(sector.numbering, exponents)
             left = exponents[np.isin(columns, sector.unreduced(columns))]
-            found.update(topology.canonical(tuple(indices)) for indices in indices_of(topology, left).tolist())
+            found.update(topology.canonical(tuple(indices)) for indices in sector.templates.indices(left).tolist())
         if all(each.dots + each.numerator_power <= level - empty_levels for each in found):
             budget.release(sector)
             simplest = sorted(found, key=lambda integral: integral.sort_key)

@@ -9,10 +9,10 @@ from reductions.kernels import kernel
 from reductions.kernels.lanes import Modulus, multiply_add, products
 from reductions.solver.budget import Budget
 from reductions.solver.circuit import Circuit, Recipe, References, edges_of, integer_slots
-from reductions.solver.columns import Numbering, exponents_of, indices_of
 from reductions.solver.elimination import Rows
-from reductions.solver.equations import MAX_TERMS, SET_ASIDE, Templates, write_equation
+from reductions.solver.equations import SET_ASIDE
 from reductions.solver.sector import Sector
+from reductions.solver.system import System
 from reductions.topology.catalogue import Row
 from reductions.topology.topology import Integral
 
@@ -35,22 +35,6 @@ def _find_levels(rows: Rows, weights: NDArray, level: NDArray, modulus: Modulus)
                 level[row] = max(level[row], level[rows.used_row[entry]] + 1)
 
 
-@kernel
-def _write_equations(
-    numbering: Numbering, templates: Templates, rows: Rows, chosen: NDArray, terms: NDArray, written: NDArray
-) -> int:
-    """The terms of the chosen rows' identities: column, coefficient, template term, and position in `chosen`."""
-    count = 0
-    for position in range(len(chosen)):
-        row = chosen[position]
-        for term in range(write_equation(numbering, templates, rows.seed[row], np.int32(rows.identity[row]), terms)):
-            for field in range(3):
-                written[field, count] = terms[term, field]
-            written[3, count] = position
-            count += 1
-    return count
-
-
 def _entries(start: NDArray, chosen: NDArray) -> tuple[NDArray, NDArray]:
     """Of a ragged array: where the chosen rows start once packed together, and their entries' old positions."""
     lengths = start[chosen + 1] - start[chosen]
@@ -71,7 +55,7 @@ def _end_at_masters(circuit: Circuit, nodes: list[int], conversions: list[Row]) 
 class _Selection:
     """The rows that are needed, level by level, and the terms of their identities. `weights` belong to those."""
 
-    def __init__(self, sector: Sector, pivots: NDArray, pivot_weights: NDArray) -> None:
+    def __init__(self, sector: System, pivots: NDArray, pivot_weights: NDArray) -> None:
         self.sector, rows = sector, sector.rows
         solved = rows.row_of_column[pivots] - 1
         weights = np.zeros(rows.filled[0])
@@ -85,10 +69,10 @@ class _Selection:
         self.solved, self.level, self.weights = self.position[solved], level[needed], weights[needed]
         self.live = np.flatnonzero(self.weights)[::-1]
         """Those whose weight does not cancel, last first."""
-        room = int((np.diff(sector.templates.term_start) + 1)[rows.identity[needed]].sum())
-        scratch, terms = np.empty((MAX_TERMS, 3), np.int64), np.empty((4, room), np.int32)
-        count = _write_equations(sector.numbering, sector.templates, rows, needed, scratch, terms)
-        self.column, self.coefficient, self.template_term, self.owner = terms[:, :count]
+        _, _, start, self.column, self.coefficient, self.template_term = sector.equations(
+            rows.seed[needed], rows.identity[needed]
+        )
+        self.owner = np.repeat(np.arange(len(needed), dtype=np.int32), np.diff(start))
         self.on_cut = self.column != SET_ASIDE
 
     def recipe(self, circuit: Circuit, place: NDArray, places: int) -> Recipe:
@@ -129,25 +113,26 @@ class _Selection:
         yield edges_of(users, used, first_tail_slot + recipe.tail_start[-1] + np.arange(len(entries)))
 
     def set_aside(self, first_row_node: int, key_width: int) -> References:
-        sector, topology = self.sector, self.sector.topology
+        sector = self.sector
         aside = np.flatnonzero(~self.on_cut & (self.weights[self.owner] != 0))
         owner, term, coefficient = self.owner[aside], self.template_term[aside], self.coefficient[aside]
         keys = np.zeros((len(aside), key_width), np.int8)
-        keys[:, : topology.size] = indices_of(topology, sector.rows.seed[self.needed[owner]])
+        keys[:, : sector.rows.seed.shape[1]] = sector.templates.indices(sector.rows.seed[self.needed[owner]])
         keys[np.arange(len(aside)), sector.templates.raised[term]] += 1
         keys[np.arange(len(aside)), sector.templates.lowered[term]] -= 1
         flow = products(self.weights[owner], coefficient.astype(float), sector.probe.modulus)
         return References(keys, first_row_node + owner, integer_slots(coefficient), flow)
 
 
-def trace(circuit: Circuit, sector: Sector, terminals: dict[Integral, Row], references: References) -> References:
-    """Take integrals that have all of the sector's lines to its terminals. Returns the terms that lose a line.
+def copy_rows(
+    circuit: Circuit, sector: System, references: References, columns: NDArray, reached: NDArray, sums: NDArray
+) -> tuple[NDArray, References]:
+    """Lead the references, which have these columns, through the rows that they reach.
 
     The circuit gets a node for each column, and for each row one that stands for the terms which it sets aside.
+    Returns the nodes of the reached columns that have no row, and the terms that lose a line.
     """
-    exponents = exponents_of(sector.topology, references.keys)
-    columns, reached, sums = sector.reduce(exponents, references.weight, circuit.budget)
-    is_pivot = reached >= len(terminals)
+    is_pivot = sector.rows.row_of_column[reached] > 0
     selection = _Selection(sector, reached[is_pivot], sums[is_pivot])
 
     # Every column of a tail comes from the identity of some needed row.
@@ -164,18 +149,27 @@ def trace(circuit: Circuit, sector: Sector, terminals: dict[Integral, Row], refe
     circuit.add_edges(edges_of(references.source, first_node + place[columns], references.slot))
     for edges in selection.edges(recipe, first_node, first_row_node):
         circuit.add_edges(edges)
-    ends = reached[~is_pivot]
-    _end_at_masters(circuit, (first_node + place[ends]).tolist(), [terminals[sector.terminals[end]] for end in ends])
     is_touched[reached] = False
     circuit.cancelled += [first_node + place[is_touched], first_row_node + np.flatnonzero(selection.weights == 0)]
-    return selection.set_aside(first_row_node, references.keys.shape[1])
+    return first_node + place[reached[~is_pivot]], selection.set_aside(first_row_node, references.keys.shape[1])
+
+
+def trace(circuit: Circuit, sector: Sector, terminals: dict[Integral, Row], references: References) -> References:
+    """Take integrals that have all of the sector's lines to its terminals. Returns the terms that lose a line."""
+    exponents = sector.templates.exponents(references.keys)
+    columns, reached, sums = sector.reduce(exponents, references.weight, circuit.budget)
+    nodes, aside = copy_rows(circuit, sector, references, columns, reached, sums)
+    _end_at_masters(
+        circuit, nodes.tolist(), [terminals[sector.terminals[end]] for end in reached[reached < sector.ends]]
+    )
+    return aside
 
 
 def drain(
     sector: Sector, references: References, budget: Budget, goes_on: bool
 ) -> tuple[dict[Integral, int], References]:
     """As `trace`, but at the probe alone: the weights that reach the terminals, and the terms that lose a line."""
-    _, reached, sums = sector.reduce(exponents_of(sector.topology, references.keys), references.weight, budget)
+    _, reached, sums = sector.reduce(sector.templates.exponents(references.keys), references.weight, budget)
     is_pivot = reached >= len(sector.terminals)
     ends = {sector.terminals[end]: int(weight) for end, weight in zip(reached[~is_pivot], sums[~is_pivot], strict=True)}
     if not goes_on:

@@ -16,7 +16,7 @@ from reductions.engine import Check, Engine, Progress, StoredSum
 from reductions.errors import BubblesError
 from reductions.storage import claims, encoding
 from reductions.topology.catalogue import Row
-from reductions.topology.labels import integral_by_label
+from reductions.topology.labels import integral_by_label, stored_integral
 from reductions.topology.retired import in_current_masters
 from reductions.topology.topology import Integral, Topology
 
@@ -203,7 +203,7 @@ class DatabaseStore:
         labels = stored.values_list("label", flat=True).iterator(KEYS_AT_ONCE)
         while chunk := list(islice(labels, KEYS_AT_ONCE)):
             rows = dict(_read(_INTEGRALS, chunk))
-            yield from ((integral_by_label(label), rows[label]) for label in chunk if label in rows)
+            yield from ((stored_integral(label), rows[label]) for label in chunk if label in rows)
 
 
 def database_engine(progress: Progress | None = None) -> Engine:

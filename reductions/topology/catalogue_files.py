@@ -78,7 +78,7 @@ class CatalogueFiles:
         masters: dict[str, list[Any]] = {}
         removed: dict[str, dict[str, Any]] = {}
         for terminal in _simplest_first(terminals):
-            (topology, indices), row = terminal, terminals[terminal]
+            (topology, indices, _), row = terminal, terminals[terminal]
             if terminal in row:
                 shown = indices if terminal.numerator_power else indices[: len(topology.lines)]
                 masters.setdefault(topology.label, []).append(list(shown))

@@ -84,9 +84,12 @@ class Descent:
         if growth > self._growths.get(place, 1):
             self._growths[place] = growth
 
-    def keep(self, rewrite: Rewrite, weight: Any, growth: int = 1) -> None:
+    def keep(self, rewrite: Rewrite | Integral, weight: Any, growth: int = 1) -> None:
         """Add terms that are to stay in their family."""
         topology, weights = rewrite.topology, self._reached.setdefault((), {})
+        if isinstance(rewrite, Integral):
+            weights[rewrite], self.growth = weights.get(rewrite, 0) + weight, max(self.growth, growth)
+            return
         for powers, coefficient in rewrite.numerator.items():
             integral = Integral(topology, unpack(rewrite.indices - powers, topology.size))
             if integral.is_standard:

@@ -6,13 +6,14 @@ from functools import cached_property
 from itertools import chain
 
 from reductions.algebra.integrand import Integrand, Monomial, Scale
-from reductions.algebra.rational import RationalFunction
+from reductions.algebra.rational import ONE, RationalFunction
 from reductions.errors import InputError
 from reductions.topology import limits
 from reductions.topology.bundles import bundles
-from reductions.topology.descent import Descent, add_quotients
+from reductions.topology.descent import Descent, Rewrite, add_multiple, add_quotients
 from reductions.topology.monomials import Term, label_of, standard_terms
 from reductions.topology.narration import Trail
+from reductions.topology.numerators import multiplied_out
 from reductions.topology.topology import Integral, Topology
 from reductions.topology.triangle import apply_triangle_rule, yields_to_triangle
 
@@ -22,6 +23,9 @@ Progress = Callable[[str, float], None]
 
 MAX_DESCENT = 4000
 """If a numerator's degree allows more monomials than this, the solver's kernels take its terms to lower topologies."""
+
+FEW_TERMS = 16
+"""In a longer sum every numerator is multiplied out, so that its terms can meet."""
 
 USUAL_BITS_OF_GROWTH = 16  # for each power of the numerator
 _TERMS_BETWEEN_REPORTS = 1000
@@ -70,7 +74,10 @@ def _add(descent: Descent, terms: list[Term], weight: int, halvings: int) -> Non
     growth = sum([abs(term.factor) for term in terms]) << halvings
     for term in terms:
         factor = term.factor << (halvings - term.halvings)
-        (descent.add if term.descends else descent.keep)(term.rewrite, weight * factor, growth=growth)
+        if term.descends and isinstance(term.rewrite, Rewrite):
+            descent.add(term.rewrite, weight * factor, growth=growth)
+        else:
+            descent.keep(term.rewrite, weight * factor, growth)
 
 
 def _finish(descent: Descent, trail: Trail) -> list[tuple[RationalFunction, dict[Integral, int]]]:
@@ -88,10 +95,22 @@ def _without_triangles(parts: Parts, trail: Trail) -> Parts:
     return {scale: terms for scale, terms in parts.items() if terms}
 
 
+def without_factors(terms: dict[Integral, RationalFunction]) -> dict[Integral, RationalFunction]:
+    """The same sum as if no numerator had stayed in factors."""
+    total = {integral: weight for integral, weight in terms.items() if not integral.factors}
+    for integral in terms.keys() - total.keys():
+        descent, added = Descent(), dict[Integral, RationalFunction]()
+        descent.keep(Rewrite(integral.topology, *multiplied_out(integral.indices, integral.factors)), 1)
+        for _, weights in descent.finish():
+            add_quotients(added, ONE, weights.items())
+        add_multiple(total, terms[integral], apply_triangle_rule(added))
+    return total
+
+
 def _filter_one_term(integrand: Integrand) -> Filtered:
     (((monomial, scale), coefficient),) = integrand.terms.items()
     trail, descent = Trail(), Descent()
-    terms = list(standard_terms(integrand.loops, monomial, trail, MAX_DESCENT))
+    terms = list(standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, keeps_factors=True))
     halvings = max([term.halvings for term in terms], default=0)
     _add(descent, terms, 1, halvings)
     if halvings:
@@ -110,12 +129,8 @@ def _filter_sum(integrand: Integrand, halvings: int, headroom: int, progress: Pr
         descent, weights = Descent(), bundle.weights()
         share = sum([len(strand.terms) for strand in bundle.strands]) / len(integrand.terms)
         for number, monomial in enumerate(_by_numerator(weights), 1):
-            _add(
-                descent,
-                list(standard_terms(integrand.loops, monomial, trail, MAX_DESCENT)),
-                weights[monomial],
-                halvings,
-            )
+            terms = standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, len(integrand.terms) <= FEW_TERMS)
+            _add(descent, list(terms), weights[monomial], halvings)
             if progress and number % _TERMS_BETWEEN_REPORTS == 0:
                 progress("Filtering", done + share * number / len(weights))
         done += share

@@ -53,11 +53,11 @@ def operator(topology: Topology, direction: Momentum, vector: Momentum) -> Opera
     return Operator(2 * trace, doubled) if (doubled & 1).any() else Operator(trace, doubled // 2)
 
 
-def term_counts(topology: Topology, pairs: Sequence[tuple[Momentum, Momentum]]) -> Integers:
-    """How many terms the operator of each (direction, vector) has."""
+def term_counts(changes: Integers, pairs: Sequence[tuple[Momentum, Momentum]]) -> Integers:
+    """How many terms the operator of each (direction, vector) has, given the elementary changes."""
     directions, vectors = np.array(pairs).transpose(1, 0, 2)
     moves = (directions[:, :, None] * vectors[:, None, :]).reshape(len(pairs), -1)
-    return np.count_nonzero(moves @ elementary_changes(topology).reshape(moves.shape[1], -1), axis=1)
+    return np.count_nonzero(moves @ changes.reshape(moves.shape[1], -1), axis=1)
 
 
 @cache

@@ -10,6 +10,7 @@ from reductions.topology.topology import Integral, Topology, leading_symmetry, t
 LABEL_PATTERN = r"L[0-9]t[0-9]{1,2}[a-z][M0]+"
 
 _INTEGRAL = re.compile(rf"({LABEL_PATTERN})\((-?[0-9]{{1,9}}(?:,-?[0-9]{{1,9}})*)\)")
+_FACTOR = re.compile(r"\[(-?[0-9]{1,9}(?:,-?[0-9]{1,9})*)\]\^([1-9][0-9]{0,2})")
 
 
 @lru_cache(maxsize=4096)
@@ -25,6 +26,17 @@ def topology_by_label(label: str) -> Topology:
     if topology.label != label:
         raise InputError(f"{label} is not a label; the topology with these masses is {topology.label}")
     return topology
+
+
+def stored_integral(label: str) -> Integral:
+    """As `integral_by_label`, but factors may follow the indices."""
+    head, bracket, rest = label.partition("[")
+    integral, found = integral_by_label(head), _FACTOR.findall(bracket + rest)
+    factors = tuple((tuple(map(int, row.split(","))), int(power)) for row, power in found)
+    integral = integral._replace(factors=factors)
+    if bracket and (integral.label != label or any(len(row) != integral.topology.size + 1 for row, _ in factors)):
+        raise InputError(f"{label[:80]} is not the label of an integral")
+    return integral
 
 
 def integral_by_label(label: str) -> Integral:

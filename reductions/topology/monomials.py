@@ -12,19 +12,19 @@ from reductions.errors import InputError
 from reductions.topology import catalogue, limits
 from reductions.topology.descent import Rewrite
 from reductions.topology.narration import Trail
-from reductions.topology.numerators import expand
+from reductions.topology.numerators import most_terms, multiplied_out, oriented
 from reductions.topology.packing import unpack
 from reductions.topology.placement import Placement, place
 from reductions.topology.routing import rank
-from reductions.topology.topology import Integral, Topology
+from reductions.topology.topology import Factors, Integral, Topology
 
 Lines = tuple[tuple[Line, int], ...]
 
 
 class Term(NamedTuple):
-    """factor * rewrite / 2^halvings."""
+    """factor * rewrite / 2^halvings. An integral stands for the rewrite if its numerator stays in factors."""
 
-    rewrite: Rewrite
+    rewrite: Rewrite | Integral
     factor: int
     halvings: int
     descends: bool
@@ -72,7 +72,19 @@ def _split(loops: int, monomial: Monomial, trail: Trail) -> Iterator[tuple[int, 
     return _partial_fractions(monomial.lines) if pairs else iter([(1, monomial.lines)])
 
 
-def standard_terms(loops: int, monomial: Monomial, trail: Trail, max_descent: int) -> Iterator[Term]:
+def can_stay_factored(topology: Topology, factors: Factors) -> bool:
+    """Whether the solver's keys have room for them, and its slots for their coefficients."""
+    is_short = len(factors) <= topology.size - topology.loops
+    return is_short and all(0 < max(map(abs, row)) <= limits.MAX_FACTOR_ENTRY for row, _ in factors)
+
+
+def has_high_degree(loops: int, monomial: Monomial) -> bool:
+    return loops in limits.HIGH_DEGREE and sum([power for _, power in monomial.numerators]) >= limits.HIGH_DEGREE[loops]
+
+
+def standard_terms(
+    loops: int, monomial: Monomial, trail: Trail, max_descent: int, keeps_factors: bool = False
+) -> Iterator[Term]:
     numerator_power = sum([power for _, power in monomial.numerators])
     for factor, lines in _split(loops, monomial, trail):
         trail.terms += 1
@@ -91,15 +103,26 @@ def standard_terms(loops: int, monomial: Monomial, trail: Trail, max_descent: in
         factors = tuple(sorted([(row, power) for row, _, power in rows]))
         trail.numerators |= bool(factors)
         halvings = sum([power for _, divisor, power in rows if divisor == 2])
-        rewrite = Rewrite(topology, *expand(topology, powers, factors))
+        powers, factors = oriented(topology, powers, factors)
+        if (
+            keeps_factors
+            and has_high_degree(loops, monomial)
+            and max(powers) <= limits.MAX_SOLVER_INDEX
+            and can_stay_factored(topology, factors)
+            and most_terms(factors) > 1
+        ):
+            indices = powers + (0,) * (topology.size - len(powers))
+            yield Term(Integral(topology, indices, factors), factor, halvings, descends=False)
+            continue
+        rewrite = Rewrite(topology, *multiplied_out(powers, factors))
         is_small = comb(topology.size + numerator_power, numerator_power) <= max_descent
         descends = is_small or max(powers) > limits.MAX_SOLVER_INDEX or label_of(rewrite) is not None
         yield Term(rewrite, factor, halvings, descends)
 
 
-def label_of(rewrite: Rewrite) -> str | None:
+def label_of(rewrite: Rewrite | Integral) -> str | None:
     topology = rewrite.topology
-    if len(rewrite.numerator) != 1:
+    if isinstance(rewrite, Integral) or len(rewrite.numerator) != 1:
         return None
     indices = unpack(rewrite.indices - next(iter(rewrite.numerator)), topology.size)
     if min(indices[: len(topology.lines)]) < 1:

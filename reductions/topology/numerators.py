@@ -11,10 +11,7 @@ from reductions.errors import InputError
 from reductions.topology.limits import MAX_EXPANDED_TERMS
 from reductions.topology.packing import Polynomial, linear, multiply, pack
 from reductions.topology.placement import Row
-from reductions.topology.topology import Indices, Topology
-
-Factors = tuple[tuple[Row, int], ...]
-"""Rows with their powers, sorted."""
+from reductions.topology.topology import Factors, Indices, Topology
 
 
 @lru_cache(maxsize=4096)
@@ -42,9 +39,7 @@ def _shortest_views(topology: Topology, factors: Factors) -> tuple[list[Callable
     for row, power in factors:
         terms = [comb(count + power - 1, power) if count else 0 for count in range(topology.size + 2)]
         lengths = [length * terms[count] for length, count in zip(lengths, _images(topology, row)[1], strict=True)]
-    shortest, degree = min(lengths), sum(power for _, power in factors)
-    if min(shortest, comb(topology.size + degree, degree)) > MAX_EXPANDED_TERMS:
-        raise InputError(f"the numerator could expand into more than {MAX_EXPANDED_TERMS:,} terms, which is the limit")
+    shortest = min(lengths)
     views = [view for view, length in enumerate(lengths) if length == shortest]
     views.sort(key=_image_finder(topology, factors), reverse=True)
     firsts = {topology.reroutings[view].order: view for view in reversed(views)}
@@ -66,9 +61,29 @@ def _expanded(factors: Factors) -> Polynomial:
     return multiply(linear(row), _expanded((*others, (row, power - 1)) if power > 1 else others))
 
 
-def expand(topology: Topology, powers: Indices, factors: Factors) -> tuple[int, Polynomial]:
-    """The packed powers of the lines, and the numerator, under the one symmetry that equal integrands agree on."""
+def oriented(topology: Topology, powers: Indices, factors: Factors) -> tuple[Indices, Factors]:
+    """The powers of the lines, and the numerator, under the one symmetry that equal integrands agree on."""
     permutations, views = _shortest_views(topology, factors)
     permuted = [permute(powers) for permute in permutations]
     best = max(permuted)
-    return pack(best), _expanded(_image_finder(topology, factors)(views[permuted.index(best)]))
+    return best, _image_finder(topology, factors)(views[permuted.index(best)])
+
+
+@lru_cache(maxsize=30_000)
+def most_terms(factors: Factors) -> int:
+    """Into how many they could multiply out."""
+    length, degree = 1, sum([power for _, power in factors])
+    for row, power in factors:
+        length *= comb(len(row) - row.count(0) + power - 1, power)
+    return min(length, comb(len(factors[0][0]) - 1 + degree, degree)) if factors else 1
+
+
+def multiplied_out(powers: Indices, factors: Factors) -> tuple[int, Polynomial]:
+    """The packed powers of the lines, and the numerator."""
+    if factors and most_terms(factors) > MAX_EXPANDED_TERMS:
+        raise InputError(f"the numerator could expand into more than {MAX_EXPANDED_TERMS:,} terms, which is the limit")
+    return pack(powers), _expanded(factors)
+
+
+def expand(topology: Topology, powers: Indices, factors: Factors) -> tuple[int, Polynomial]:
+    return multiplied_out(*oriented(topology, powers, factors))

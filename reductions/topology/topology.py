@@ -16,6 +16,8 @@ from reductions.topology.shapes import Integers, Shape, form_maps, shapes
 
 Indices = tuple[int, ...]
 Masses = tuple[bool, ...]
+Factors = tuple[tuple[tuple[int, ...], int], ...]
+"""Rows with their powers, sorted."""
 
 
 class Topology:
@@ -172,6 +174,8 @@ class Integral(NamedTuple):
 
     topology: Topology
     indices: Indices
+    factors: Factors = ()
+    """A further numerator that is too large to multiply out."""
 
     def __repr__(self) -> str:
         return self.label
@@ -180,7 +184,10 @@ class Integral(NamedTuple):
     def label(self) -> str:
         lines = len(self.topology.lines)
         shown = self.indices if any(self.indices[lines:]) else self.indices[:lines]
-        return f"{self.topology.label}({','.join(map(str, shown))})"
+        label = f"{self.topology.label}({','.join(map(str, shown))})"
+        for row, power in self.factors:
+            label += f"[{','.join(map(str, row))}]^{power}"
+        return label
 
     @property
     def loops(self) -> int:
@@ -192,28 +199,29 @@ class Integral(NamedTuple):
 
     @property
     def numerator_power(self) -> int:
-        return -sum([index for index in self.indices if index < 0])
+        return sum([power for _, power in self.factors]) - sum([index for index in self.indices if index < 0])
 
     @property
     def is_standard(self) -> bool:
-        """Whether it has all its lines, and no tadpole that is yet to be decoupled."""
-        return not self.topology.rest and min(self.indices[: len(self.topology.lines)]) > 0
+        """Whether it has all its lines, and no tadpole or factor that is yet to be worked off."""
+        return not (self.topology.rest or self.factors) and min(self.indices[: len(self.topology.lines)]) > 0
 
     @property
     def weight(self) -> int:
-        return sum(self.indices)
+        return sum(self.indices) - sum([power for _, power in self.factors])
 
     @property
-    def sort_key(self) -> tuple[tuple[int, int, str], int, int, Indices]:
+    def sort_key(self) -> tuple[tuple[int, int, str], int, int, Indices, Factors]:
         """Simplest first."""
-        return self.topology.sort_key, self.dots + self.numerator_power, self.numerator_power, self.indices
+        powers = self.numerator_power
+        return self.topology.sort_key, self.dots + powers, powers, self.indices, self.factors
 
     @property
     def monomial(self) -> Monomial:
         powers = (-index for index in self.indices[len(self.topology.lines) :])
-        return Monomial.of(
-            zip(self.topology.lines, self.indices, strict=False), zip(self.topology.numerators, powers, strict=True)
-        )
+        numerators = [*zip(self.topology.numerators, powers, strict=True)]
+        numerators += [(tuple((row @ self.topology.to_forms).tolist()), power) for row, power in self.factors]
+        return Monomial.of(zip(self.topology.lines, self.indices, strict=False), numerators)
 
     @property
     def integrand(self) -> Integrand:
@@ -224,7 +232,7 @@ class Integral(NamedTuple):
 
     def with_tadpoles(self, count: int) -> Integral:
         """The product with that many one-loop tadpoles."""
-        topology, indices = self
+        topology, indices, _ = self
         for _ in range(count):
             lines = len(topology.lines)
             indices = (*indices[:lines], 1, *indices[lines:], *[0] * topology.loops)

@@ -65,5 +65,5 @@ def apply_triangle_rule(terms: dict[Integral, RationalFunction]) -> dict[Integra
     result = {integral: value for integral, value in terms.items() if not yields_to_triangle(integral)}
     for integral, value in terms.items():
         if yields_to_triangle(integral):
-            add_multiple(result, value, _solved(*integral))
+            add_multiple(result, value, _solved(integral.topology, integral.indices))
     return result

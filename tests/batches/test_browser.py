@@ -7,7 +7,7 @@ from tests.batches.samples import BAD, sunset
 from tests.browser import PATIENCE_MS, PHONE, assert_fits
 
 # With one massless line, and powers that other tests of the shared site leave alone.
-LINES = [f"1/(k1^2+m^2)^{power}/(k2^2+m^2)^11/(k1+k2)^2" for power in range(1, 13)]
+LINES = [f"1/(k1^2+m^2)^{power}/(k2^2+m^2)^17/(k1+k2)^2" for power in range(1, 13)]
 
 
 def test_a_batch_from_upload_to_download(page):

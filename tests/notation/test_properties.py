@@ -1,3 +1,4 @@
+import gc
 import random
 import re
 import time
@@ -105,6 +106,7 @@ def test_long_repetitive_text_takes_about_linear_time(unit):
     """A guard against quadratic scans: sixteen times the text may not take a hundred times as long."""
 
     def seconds(count):
+        gc.freeze()  # or a collection would search all that earlier tests have left
         start = time.process_time()
         check_result_or_clear_error(unit * count + SUNSET, OPTIONS[0])
         return time.process_time() - start

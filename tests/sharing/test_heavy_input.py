@@ -1,10 +1,12 @@
 """One person's heavy input holds up nobody else. Each test waits for an order of events, never for a speed."""
 
-import os
+import contextlib
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
 
+import psutil
 import pytest
 
 from bubbles_site.processes.memory import OWN_NEEDS
@@ -109,10 +111,14 @@ def test_a_job_past_the_memory_budget_fails_with_the_cause_and_its_worker_lives(
 
 def test_a_command_past_the_memory_budget_ends_with_one_message(site, tmp_path):
     command = site.installation.start("reduce", LARGE, "--quiet", "-o", tmp_path / "result", stderr=subprocess.PIPE)
+    peak = 0
+    while command.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max([peak, *(child.memory_info().rss for child in psutil.Process(command.pid).children())])
+        time.sleep(0.005)
     message = command.stderr.read()
-    _, status, usage = os.wait4(command.pid, 0)
-    assert os.waitstatus_to_exitcode(status) == 1 and message.count("\n") == 1 and "budget of 500 MiB" in message
-    assert usage.ru_maxrss << 10 < 1.5 * (BUDGET + OWN_NEEDS)
+    assert command.returncode == 1 and message.count("\n") == 1 and "budget of 500 MiB" in message
+    assert BUDGET < peak < 1.5 * (BUDGET + OWN_NEEDS)
     assert not (tmp_path / "result").exists()
 
 

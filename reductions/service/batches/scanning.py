@@ -21,7 +21,7 @@ from reductions.service.jobs.kinds import Work, job_kind
 from reductions.service.scan import Entry, Report, Scan
 from reductions.storage.readings import ReadingWriter
 from reductions.storage.store import database_engine
-from reductions.topology.labels import integral_by_label
+from reductions.topology.labels import stored_integral
 from reductions.topology.topology import Integral
 
 QUICK_BYTES = 20_000
@@ -148,7 +148,7 @@ def missing_integrals(batch: Batch) -> list[Integral]:
     """As of now: anybody's job may have stored some since the scan."""
     if not batch.scan["missing"]:
         return []
-    needed = [integral_by_label(label) for label in zlib.decompress(batch.needs).decode().split()]
+    needed = [stored_integral(label) for label in zlib.decompress(batch.needs).decode().split()]
     missing = database_engine().missing(needed)
     if len(missing) < batch.scan["missing"]:
         record_missing(batch, missing)

@@ -25,7 +25,7 @@ from reductions.storage import encoding
 from reductions.storage.store import database_engine
 from reductions.storage.values import decoded, is_known, save_values
 from reductions.topology.catalogue import Row
-from reductions.topology.labels import integral_by_label, topology_by_label
+from reductions.topology.labels import integral_by_label, stored_integral, topology_by_label
 from reductions.topology.limits import MAX_EXTRA_POWERS
 from reductions.topology.retired import in_current_masters
 from reductions.topology.topology import Topology
@@ -144,7 +144,7 @@ def _store_the_right(
             if isinstance(record, SumRecord):
                 sums[record.name] = StoredSum(question.terms, row, question.loops)
             else:
-                rows[integral_by_label(record.name)] = row
+                rows[stored_integral(record.name)] = row
     engine.store.save(rows, sample.check)
     engine.store.save_sums(sums, sample.check)
     merged.added += len(rows) + len(sums)

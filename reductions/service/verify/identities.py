@@ -11,7 +11,7 @@ from reductions.engine import Engine, Progress
 from reductions.service.verify.findings import Fault, Findings
 from reductions.topology.catalogue import Row, padded
 from reductions.topology.identities import identities_at
-from reductions.topology.labels import integral_by_label
+from reductions.topology.labels import stored_integral
 from reductions.topology.topology import Integral
 from reductions.topology.triangle import apply_triangle_rule
 
@@ -29,7 +29,7 @@ def _seeds(faulty: set[str], chance: random.Random) -> Iterator[Integral]:
     """Stored integrals, and the corners of their topologies, since the identities reach one step further."""
     stored = models.Integral.objects.filter(dots__lte=MOST_SEED_POWERS, numerator_power__lte=MOST_SEED_POWERS)
     labels = stored.order_by("?").values_list("label", flat=True)[: 4 * SEEDS]
-    drawn = [integral_by_label(label) for label in labels if label not in faulty]
+    drawn = [stored_integral(label) for label in labels if label not in faulty]
     low = {seed for seed in drawn if seed.is_standard and seed.dots + seed.numerator_power <= MOST_SEED_POWERS}
     seeds = list(low | {seed.topology.corner for seed in drawn})
     yield from chance.sample(seeds, min(SEEDS, len(seeds)))

@@ -13,7 +13,8 @@ from reductions.errors import InputError, MemoryBudgetError
 from reductions.storage import encoding
 from reductions.topology import limits
 from reductions.topology.catalogue import Row, is_master, padded
-from reductions.topology.labels import integral_by_label
+from reductions.topology.labels import stored_integral
+from reductions.topology.monomials import can_stay_factored
 from reductions.topology.topology import Integral
 
 
@@ -26,8 +27,8 @@ class Question(NamedTuple):
 
 def _filtered_integral(label: str) -> Integral:
     """One that the Filter can leave: standard, or a term of a high numerator power that stays in its family."""
-    integral = integral_by_label(label)
-    topology, indices = integral
+    integral = stored_integral(label)
+    topology, indices, factors = integral
     dots = sum(index - 1 for index in indices[: len(topology.lines) - topology.tadpoles] if index > 1)
     is_too_large = dots + integral.numerator_power > 2 * limits.MAX_EXTRA_POWERS[topology.loops]
     if is_too_large or max(indices) > limits.MAX_SOLVER_INDEX:
@@ -35,6 +36,7 @@ def _filtered_integral(label: str) -> Integral:
     if (
         topology.is_zero
         or integral.label != label
+        or not can_stay_factored(topology, factors)
         or (integral.is_standard and topology.canonical(indices) != integral)
     ):
         raise InputError(f"{label} is not a standard integral")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from reductions.errors import SolverError
 from reductions.kernels.lanes import modulus_of
 from reductions.solver.primes import fresh_prime, fresh_residues
-from reductions.topology.identities import cycles, operator, term_counts
+from reductions.topology.identities import cycles, elementary_changes, operator, term_counts
 from reductions.topology.topology import Indices
 from reductions.values.twopoint.elimination import Equations, push_down, solve
 from reductions.values.twopoint.sectors import Sector
@@ -52,7 +52,7 @@ def _templates(sector: Sector) -> Templates:
     topology = sector.topology
     directions = [u for u in cycles(topology.shape) if not np.dot(u, sector.momentum)]
     pairs = list(product(directions, topology.shape.momenta))
-    pairs = [pairs[number] for number in np.argsort(term_counts(topology, pairs), kind="stable")]
+    pairs = [pairs[number] for number in np.argsort(term_counts(elementary_changes(topology), pairs), kind="stable")]
     echelon, _, rank = fmpz_mat([[a * b for a in u for b in v] for u, v in pairs]).transpose().rref()
     unit, terms = np.eye(topology.size + 1, topology.size, dtype=np.int64), []
     for identity, row in enumerate(echelon.tolist()[:rank]):
