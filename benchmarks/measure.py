@@ -27,7 +27,7 @@ class Measurement(NamedTuple):
     output: str
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.peak_bytes / 1e6:,.0f} MB"
+        return f"{self.seconds:.2f} s ({self.cpu_seconds:.2f} s of processor), {self.peak_bytes / 1e6:,.0f} MB"
 
 
 def measure(command: Sequence[object], keep_output: bool = True, **options: Any) -> Measurement:

@@ -4,9 +4,12 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from bubbles_site.errors import SiteError, UsageError
+from bubbles_site.handover import client
 from bubbles_site.processes import memory
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -87,13 +90,31 @@ def run(arguments: list[str]) -> None:
     return None
 
 
-def main() -> None:
+def prepare_environment() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "bubbles_site.settings"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # the solver fills its largest arrays only in part
     gc.set_threshold(0)  # until the code is loaded
+
+
+def _run_here_or_elsewhere(arguments: list[str]) -> None:
+    if (status := client.run_elsewhere(arguments)) is None:
+        return run(arguments)
+    if status < 0:
+        with suppress(OSError):
+            signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    sys.exit(status)
+
+
+def main() -> None:
+    prepare_environment()
+    run_and_report(sys.argv[1:], _run_here_or_elsewhere)
+
+
+def run_and_report(arguments: list[str], runner: Callable[[list[str]], None] = run) -> None:
     try:
-        run(sys.argv[1:])
+        runner(arguments)
         sys.stdout.flush()
     except SiteError as error:
         print(f"bubbles: {error}", file=sys.stderr)

@@ -15,7 +15,7 @@ BUBBLES_HOME = environment.home()
 BUBBLES_THREADS = environment.positive_integer("BUBBLES_THREADS")
 BUBBLES_MEMORY = environment.memory_budget()
 
-if not os.access(PACKAGE.parent / "reductions" / "solver", os.W_OK):
+if not os.access(PACKAGE.parent / "reductions" / "kernels", os.W_OK):
     os.environ.setdefault("NUMBA_CACHE_DIR", str(environment.home_folder("kernels")))
 
 EMBEDDED_DATABASE = not os.environ.get("DATABASE_URL")
@@ -39,6 +39,7 @@ MIDDLEWARE = [
 
 ROOT_URLCONF = "bubbles_site.urls"
 BUBBLES_WARM_UP = "reductions.views.warming.warm_up"
+BUBBLES_WARM_UP_COMMANDS = "reductions.management.warming.warm_up_commands"
 WSGI_APPLICATION = "bubbles_site.wsgi.application"
 
 TEMPLATES = [

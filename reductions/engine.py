@@ -13,11 +13,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from reductions.algebra.integrand import Integrand, Master, Reduction, Scale
 from reductions.algebra.rational import ONE, RationalFunction, sum_of_products
-from reductions.errors import BubblesError
+from reductions.errors import BubblesError, InputError
 from reductions.topology.catalogue import Row, is_master, padded
-from reductions.topology.filter import Filtered, Progress, filter_integrand, without_factors
-from reductions.topology.limits import MAX_EXPANDED_TERMS
-from reductions.topology.numerators import most_terms
+from reductions.topology.filter import Filtered, Progress, filter_integrand
 from reductions.topology.retired import is_retired, replacement
 from reductions.topology.topology import Integral
 from reductions.wording import counted
@@ -165,22 +163,29 @@ class Engine:
         return self.reduce([filter_integrand(integrand) for integrand in integrands], compute)
 
     def reduce(self, batch: Sequence[Filtered], compute: bool = True) -> list[Reduction]:
-        sums = [(filtered.loops, terms) for filtered in batch for terms in filtered.parts.values()]
         try:
-            rows = iter(self._reduce_sums(sums, compute))
-        except NotStoredError:
-            if (in_terms := self._as_stored_by_terms(sums)) is None:
+            return self._reduce(batch, compute)
+        except NotStoredError as missing:
+            if not any(filtered.in_full for filtered in batch):
                 raise
-            rows = iter(self._reduce_sums(in_terms, compute))
+            try:
+                return self._reduce([self._as_stored(filtered) for filtered in batch], compute)
+            except InputError:
+                raise missing from None
+
+    def _reduce(self, batch: Sequence[Filtered], compute: bool) -> list[Reduction]:
+        sums = [(filtered.loops, terms) for filtered in batch for terms in filtered.parts.values()]
+        rows = iter(self._reduce_sums(sums, compute))
         return [_with_masses({scale: next(rows) for scale in filtered.parts}) for filtered in batch]
 
-    def _as_stored_by_terms(self, sums: Sequence[tuple[int, Row]]) -> list[tuple[int, Row]] | None:
-        """Release 0.1 multiplied every numerator out, and stored the result under those terms."""
-        factored = {integral for _, terms in sums for integral in terms if integral.factors}
-        missing = factored - self.store.present(factored)
-        if not missing or any(most_terms(integral.factors) > MAX_EXPANDED_TERMS for integral in missing):
-            return None
-        return [(loops, terms if missing.isdisjoint(terms) else without_factors(terms)) for loops, terms in sums]
+    def _as_stored(self, filtered: Filtered) -> Filtered:
+        """A result can be stored with its numerators in factors, or under their terms, as release 0.1 left it."""
+        try:
+            if filtered.in_full:
+                self._reduce([filtered], compute=False)
+        except NotStoredError:
+            return filtered.in_full() if filtered.in_full else filtered
+        return filtered
 
     def rows(self, integrals: Iterable[Integral], compute: bool = True) -> dict[Integral, Row]:
         wanted = set(integrals)
@@ -257,7 +262,16 @@ class Engine:
             return rows
 
     def _reduce_sums(self, sums: Sequence[tuple[int, Row]], compute: bool) -> list[Row]:
-        rows = self._known({integral for _, terms in sums for integral in terms})
+        # Terms in factors have rows only if they were asked for alone, so a long sum need not look for them.
+        is_long = [compute and len(terms) > FEW_INTEGRALS for _, terms in sums]
+        rows = self._known(
+            {
+                each
+                for (_, terms), long in zip(sums, is_long, strict=True)
+                for each in terms
+                if not (long and each.factors)
+            }
+        )
         unfinished = [number for number, (_, terms) in enumerate(sums) if not terms.keys() <= rows.keys()]
         wholes = {number: _Whole.of(*sums[number]) for number in unfinished if len(sums[number][1]) > 1}
         whole_rows = self.store.load_sums({whole.digest for whole in wholes.values()}) if wholes else {}

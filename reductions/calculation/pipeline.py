@@ -44,26 +44,48 @@ class _FilteredAmplitude(Filtered):
         return super().zero_reason if self.parts or self.trail.terms else self.why_no_terms
 
 
+def reduce_readings(
+    readings: Iterable[Reading | InputError],
+    engine: Engine,
+    options: AnswerOptions,
+    compute: bool = True,
+    for_solver: bool = True,
+) -> Iterator[tuple[Reading, Filtered, Reduction] | InputError]:
+    """In the default basis, and not yet shifted. `for_solver` is that of `filter_integrand`."""
+    remaining = iter(readings)
+    while chunk := [_filter(reading, engine, options, for_solver) for reading in islice(remaining, CHUNK_SIZE)]:
+        accepted = [item[1] for item in chunk if not isinstance(item, InputError)]
+        reductions = iter(engine.reduce(accepted, compute=compute))
+        yield from [item if isinstance(item, InputError) else (*item, next(reductions)) for item in chunk]
+
+
 def answer_readings(
-    readings: Iterable[Reading | InputError], engine: Engine, options: AnswerOptions | None = None, compute: bool = True
+    readings: Iterable[Reading | InputError],
+    engine: Engine,
+    options: AnswerOptions | None = None,
+    compute: bool = True,
+    for_solver: bool = True,
 ) -> Iterator[Answer | InputError]:
     """An answer or a refusal for each input, in order. Without `compute`, a missing row raises NotStoredError."""
     options = options or AnswerOptions()
     shift = DimensionShift(options.shift, engine, compute)
     change = BasisChange(options.basis, engine, compute)
-    remaining = iter(readings)
-    while chunk := [_filter(reading, engine, options) for reading in islice(remaining, CHUNK_SIZE)]:
-        accepted = [item[1] for item in chunk if not isinstance(item, InputError)]
-        reductions = iter(shift.apply(engine.reduce(accepted, compute=compute)))
+    remaining = reduce_readings(readings, engine, options, compute, for_solver)
+    while chunk := list(islice(remaining, CHUNK_SIZE)):
+        shifted = iter(shift.apply([item[2] for item in chunk if not isinstance(item, InputError)]))
         for item in chunk:
-            yield item if isinstance(item, InputError) else answer_of(*item, change.apply(next(reductions)), options)
+            yield item if isinstance(item, InputError) else answer_of(*item[:2], change.apply(next(shifted)), options)
 
 
 def answer_all(
-    readings: Iterable[Reading | InputError], engine: Engine, options: AnswerOptions | None = None, compute: bool = True
+    readings: Iterable[Reading | InputError],
+    engine: Engine,
+    options: AnswerOptions | None = None,
+    compute: bool = True,
+    for_solver: bool = True,
 ) -> Iterator[Answer]:
     """The answer to each input. The first refusal is raised."""
-    for answer in answer_readings(readings, engine, options, compute):
+    for answer in answer_readings(readings, engine, options, compute, for_solver):
         if isinstance(answer, InputError):
             raise answer
         yield answer
@@ -92,10 +114,12 @@ def vacuum_integrand(reading: Reading, progress: Progress | None = None, budget:
     return scalar_integrand(reading.integrand, reading.convention, budget or DEFAULT_MEMORY_BUDGET, progress)
 
 
-def filter_reading(reading: Reading, progress: Progress | None = None, budget: int | None = None) -> Filtered:
+def filter_reading(
+    reading: Reading, progress: Progress | None = None, budget: int | None = None, for_solver: bool = False
+) -> Filtered:
     """A refusal gives the input's line, and calls the momenta as the input does."""
     try:
-        filtered = filter_integrand(vacuum_integrand(reading, progress, budget), progress)
+        filtered = filter_integrand(vacuum_integrand(reading, progress, budget), progress, for_solver)
     except InputError as error:
         named = NoGraphError(error.momenta, reading.convention.momenta) if isinstance(error, NoGraphError) else error
         raise InputError(named.cause, line=reading.line) from None
@@ -108,12 +132,12 @@ def filter_reading(reading: Reading, progress: Progress | None = None, budget: i
 
 
 def _filter(
-    reading: Reading | InputError, engine: Engine, options: AnswerOptions
+    reading: Reading | InputError, engine: Engine, options: AnswerOptions, for_solver: bool
 ) -> tuple[Reading, Filtered] | InputError:
     if isinstance(reading, InputError):
         return reading
     try:
         check_shift(reading, options.shift)
-        return reading, filter_reading(reading, engine.progress, engine.memory_budget)
+        return reading, filter_reading(reading, engine.progress, engine.memory_budget, for_solver)
     except InputError as error:
         return error

@@ -39,10 +39,11 @@ class Kernel:
             if layout not in self.entries:
                 kept = machine_code.Kept(self.function, layout)
                 if (code := kept.read()) is None:
-                    with _compiling:
-                        from reductions.kernels.compiler import compiled
+                    with _compiling, kept.turn():
+                        if (code := kept.read()) is None:
+                            from reductions.kernels.compiler import compiled
 
-                        kept.write(code := compiled(self.function, layout, kept.symbol))
+                            kept.write(code := compiled(self.function, layout, kept.symbol))
                 self.entries[layout] = calling.ENTRY(machine_code.load(code, kept.symbol))
         return self.entries[layout]
 

@@ -1,10 +1,11 @@
 """Keeps compiled kernels in files, and loads them into the process."""
 
+import fcntl
 import os
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -67,6 +68,15 @@ class Kept:
     def _digest(self, code: bytes) -> bytes:
         return sha256(self._sources + code).digest()
 
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Processes that start together compile each kernel once between them."""
+        with ExitStack() as stack:
+            with suppress(OSError):
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                fcntl.flock(stack.enter_context(self._path.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+            yield
+
     def read(self) -> bytes | None:
         with suppress(OSError):
             content = self._path.read_bytes()
@@ -77,7 +87,6 @@ class Kept:
     def write(self, code: bytes) -> None:
         """If that fails, the next run compiles again."""
         with suppress(OSError):
-            self._path.parent.mkdir(parents=True, exist_ok=True)
             descriptor, draft = tempfile.mkstemp(dir=self._path.parent)
             with os.fdopen(descriptor, "wb") as file:
                 file.write(self._digest(code) + code)

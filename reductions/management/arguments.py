@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from argparse import ArgumentParser
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from reductions import notation
-from reductions.answer import DEFAULT_BASIS, AnswerOptions, Expansion
+from reductions.answer import DEFAULT_BASIS, Answer, AnswerOptions, Expansion
+from reductions.engine import Engine
 from reductions.errors import InputError
 from reductions.export.comments import one_line
 from reductions.management.base import BubblesCommand
@@ -21,7 +23,7 @@ from reductions.notation.families.reading import read_family_file
 from reductions.notation.files.decoding import prepared
 from reductions.notation.listed import read_listed
 from reductions.notation.reading import Skipped
-from reductions.service import saved
+from reductions.service import repeats, saved
 
 Options = dict[str, Any]
 
@@ -170,20 +172,32 @@ def answer_options(options: Options) -> AnswerOptions:
 
 
 def read_input(options: Options, bar: ProgressBar | None = None) -> Iterator[Reading | InputError]:
-    return read_counted_input(options, bar)[0]
+    return read_counted_input(options, bar or ProgressBar(enabled=not options.get("quiet")))[0]
 
 
-def read_counted_input(
-    options: Options, bar: ProgressBar | None = None, reports: bool = True
-) -> tuple[Iterator[Reading | InputError], int]:
-    """The inputs, and about how many they are. If it `reports`, what was skipped goes to standard error."""
-    bar = bar or ProgressBar(enabled=not options.get("quiet"))
-    readings, count = _readings(options, bar)
-    return _reporting(readings, bar) if reports else readings, count
+def read_counted_input(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | InputError], int]:
+    """The inputs, and about how many they are. What was skipped goes to standard error."""
+    readings, count, _ = _readings(options, bar)
+    return _reporting(readings, bar), count
 
 
-def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | InputError], int]:
-    """Several expressions count as lines 1, 2 and so on."""
+def answer_input(
+    options: Options, bar: ProgressBar, asked: AnswerOptions, engine: Engine
+) -> tuple[Iterator[Answer | InputError], int]:
+    """The answers, and about how many they are. What was skipped goes to standard error, unless they show it."""
+    readings, count, key = _readings(options, bar)
+    if entries := repeats.kept(key):
+        readings = (entry.reading for entry in entries)
+    if options["format"] != "text" or options["output"] is not None:
+        readings = _reporting(readings, bar)
+    if entries:
+        deque(readings, 0)
+        return repeats.answers_of(entries, asked, engine), len(entries)
+    return repeats.answered(key, readings, asked, engine), count
+
+
+def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | InputError], int, str | None]:
+    """The inputs, about how many they are, and the key of a long file. Several expressions count as lines."""
     expressions = options["expressions"]
     if bool(expressions) == (options["file"] is not None):
         raise InputError("give either expressions or --file FILE")
@@ -192,12 +206,16 @@ def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | In
     how = read_options(options)
     if not expressions:
         text = prepared(read_file(options["file"]), limits.MAX_CHARACTERS)
-        return notation.read_document(text, how, partial(bar, "Reading")), text.count("\n") + 1
+        return (
+            notation.read_document(text, how, partial(bar, "Reading")),
+            text.count("\n") + 1,
+            repeats.key_of(text, how),
+        )
     if how.one_sum:
-        return notation.read_document("\n".join(expressions), how), 1
+        return notation.read_document("\n".join(expressions), how), 1, None
     if len(expressions) > 1:
-        return read_listed(expressions, how), len(expressions)
+        return read_listed(expressions, how), len(expressions), None
     try:
-        return iter([notation.read_expression(expressions[0], how)]), 1
+        return iter([notation.read_expression(expressions[0], how)]), 1, None
     except InputError as error:
-        return iter([error]), 1
+        return iter([error]), 1, None

@@ -23,7 +23,6 @@ from reductions.service import bases, jobs, outcomes, saved, showing
 from reductions.service.jobs import Json
 from reductions.service.outcomes import CostlyError
 from reductions.service.reduced import Reduced
-from reductions.storage import readings
 from reductions.storage.store import database_engine
 
 TITLE_LENGTH = 80
@@ -78,16 +77,7 @@ def read(query: Query) -> Reading:
 
 
 def _kept(query: Query, kept: dict[str, Any]) -> Reduced | None:
-    if (plain := kept.get(query.reduced_key)) is None:
-        return None
-    reader = readings.ReadingReader(plain["vocabulary"], plain["version"])
-    return Reduced.from_json(reader.read(*plain["reading"]), plain)
-
-
-def _keep(query: Query, reduced: Reduced) -> None:
-    writer, reading = readings.ReadingWriter(), reduced.reading
-    plain = {"reading": [writer.write(reading), reading.source, reading.line], "version": readings.VERSION}
-    outcomes.keep(query.reduced_key, reduced.to_json() | plain | {"vocabulary": writer.vocabulary()})
+    return Reduced.unpacked(kept[query.reduced_key]) if query.reduced_key in kept else None
 
 
 def _stored(query: Query, kept: dict[str, Any], overruns: int) -> Answer:
@@ -116,7 +106,7 @@ def _reduced(query: Query, engine: Engine) -> Reduced:
     start = time.process_time()
     reduced = Reduced.of(read(query), engine, compute=True)
     if time.process_time() - start > SECONDS_WORTH_KEEPING or outcomes.load(query.wish_key):
-        _keep(query, reduced)
+        outcomes.keep(query.reduced_key, reduced.packed())
     return reduced
 
 

@@ -17,6 +17,7 @@ from reductions.engine import Engine, sum_digests
 from reductions.models import Computation
 from reductions.notation.reading import Reading
 from reductions.service.jobs import Json
+from reductions.storage import readings
 from reductions.storage.readings import decode_reduction, encode_reduction
 from reductions.storage.store import DatabaseStore
 from reductions.topology.descent import Rewrite
@@ -58,7 +59,7 @@ class _Summary:
 
     @cached_property
     def _filtered(self) -> Filtered:
-        return filter_reading(self._reading)
+        return filter_reading(self._reading, for_solver=True)
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("parts", "integrals"):
@@ -100,7 +101,7 @@ class Reduced:
 
     @classmethod
     def of(cls, reading: Reading, engine: Engine, compute: bool) -> Reduced:
-        filtered = filter_reading(reading, engine.progress, engine.memory_budget)
+        filtered = filter_reading(reading, engine.progress, engine.memory_budget, for_solver=True)
         return cls(reading, filtered, engine.reduce([filtered], compute)[0])
 
     def answer(self, options: AnswerOptions, engine: Engine, compute: bool) -> Answer:
@@ -128,3 +129,15 @@ class Reduced:
     def from_json(cls, reading: Reading, plain: Json) -> Reduced | None:
         reduction = decode_reduction(bytes.fromhex(plain["reduction"]))
         return None if reduction is None else cls(reading, cast(Filtered, _Summary(reading, plain)), reduction)
+
+    def packed(self) -> Json:
+        """With the reading."""
+        reading, writer = self.reading, readings.ReadingWriter()
+        plain = {"reading": [writer.write(reading), reading.source, reading.line], "version": readings.VERSION}
+        return self.to_json() | plain | {"vocabulary": writer.vocabulary()}
+
+    @classmethod
+    def unpacked(cls, plain: Json) -> Reduced | None:
+        return cls.from_json(
+            readings.ReadingReader(plain["vocabulary"], plain["version"]).read(*plain["reading"]), plain
+        )

@@ -2,35 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from threading import Lock
-from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from reductions.algebra.rational import RationalFunction
-from reductions.errors import SolverError
-from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
 from reductions.solver.circuit import Circuit, References
-from reductions.solver.corridor.choice import frames_for
-from reductions.solver.corridor.lowering import Lowering
-from reductions.solver.primes import Probe, fresh_residues
+from reductions.solver.entering import arrivals
+from reductions.solver.primes import Probe
 from reductions.solver.sector import Sector
 from reductions.solver.substitution import (
     WHOLE,
     by_missing_line,
     pinch_of,
-    without_factors,
     without_line,
     without_tadpole,
 )
 from reductions.solver.tracing import trace
 from reductions.topology import catalogue
 from reductions.topology.catalogue import Row
-from reductions.topology.limits import MAX_SOLVER_INDEX
-from reductions.topology.topology import Indices, Integral, Topology
+from reductions.topology.topology import Integral, Topology
 
-LOWERING = "Lowering high powers"
 ELIMINATING = "Eliminating"
 MAPPING = "Mapping numerators"
 PLANNED = 0.4
@@ -77,64 +66,16 @@ class Workshop:
         budget.hold(self, self._size)
 
 
-def key_width(loops: int) -> int:
-    """A family has L (L + 1) / 2 variables, and a pinch leaves at most L (L - 1) / 2 factors to multiply out."""
-    return -(-(loops**2) // 8) * 8
-
-
-class Term(NamedTuple):
-    target: int
-    integral: Integral
-    weight: RationalFunction
-
-
 class Planner:
     def __init__(self, circuit: Circuit, workshop: Workshop) -> None:
         self.circuit, self.workshop, self.budget = circuit, workshop, circuit.budget
         self.inboxes: dict[Topology, list[References]] = {}
-        self.target_weights = fresh_residues(circuit.targets)
 
     def send(self, topology: Topology, parts: list[References]) -> None:
         if parts := [part for part in parts if len(part.keys)]:
             inbox = self.inboxes.setdefault(topology, [])
             inbox += parts
             self.budget.hold((self, topology), 2 * sum(part.size for part in inbox))
-
-    def _references(self, terms: Sequence[Term], indices: NDArray, width: int) -> References:
-        if np.abs(indices).max() > MAX_SOLVER_INDEX:
-            raise SolverError(f"the powers in {terms[0].integral.topology.label} are too high for the solver")
-        keys = np.zeros((len(terms), width), np.int8)
-        keys[:, : indices.shape[1]] = indices
-        sources = np.array([term.target for term in terms], np.int32)
-        slots, values = self.circuit.function_slots([term.weight for term in terms])
-        return References(
-            keys, sources, slots, products(self.target_weights[sources], values, self.circuit.probe.modulus)
-        )
-
-    def start(self, sums: Sequence[Row]) -> None:
-        integrals = {integral for weights in sums for integral in weights}
-        width, frames = key_width(max((each.loops for each in integrals), default=1)), frames_for(integrals)
-        lowered: dict[Integral, list[Term]] = {}
-        others: dict[tuple[Topology, tuple[Indices, ...]], list[Term]] = {}
-        for target, weights in enumerate(sums):
-            for integral, weight in weights.items():
-                if integral in frames:
-                    lowered.setdefault(integral, []).append(Term(target, integral, weight))
-                else:
-                    rows = tuple([row for row, _ in integral.factors])
-                    others.setdefault((integral.topology, rows), []).append(Term(target, integral, weight))
-        for integral, terms in lowered.items():
-            self.budget.report(LOWERING)
-            references = self._references(terms, np.tile(frames[integral].indices, (len(terms), 1)), width)
-            self.send(integral.topology, Lowering(self.circuit, frames[integral]).run(references))
-        self.budget.map(lambda group: self._enter(*group[0], group[1], width), list(others.items()), threads=1)
-
-    def _enter(self, topology: Topology, rows: tuple[Indices, ...], terms: list[Term], width: int) -> None:
-        indices = [each.indices + tuple([-power for _, power in each.factors]) for _, each, _ in terms]
-        references = self._references(terms, np.array(indices), width)
-        self.send(
-            topology, without_factors(self.circuit, topology, np.array(rows), references) if rows else [references]
-        )
 
     def pass_through(self, sector: Sector, references: References) -> References:
         """Returns the terms that lose a line."""
@@ -180,6 +121,7 @@ class Planner:
 def plan(sums: Sequence[Row], workshop: Workshop, budget: Budget) -> Circuit:
     """The sums may hold index lists of any sign. The circuit's masters have no tadpoles to spare."""
     planner = Planner(Circuit(len(sums), workshop.probe, budget), workshop)
-    planner.start(sums)
+    for topology, parts in arrivals(planner.circuit, sums):
+        planner.send(topology, parts)
     planner.finish()
     return planner.circuit

@@ -21,6 +21,7 @@ from reductions.topology.topology import Topology
 
 WHOLE = -1
 VANISHING = -2
+MAX_LISTED_ROWS = 127
 
 _SHARES = 4
 _LARGE_LEVEL = 1 << 20
@@ -36,6 +37,8 @@ class Factors(NamedTuple):
     lines: int
     survives: NDArray
     """By the bit mask of the lines present: whether integrals can differ from zero."""
+    listed: bool = False
+    """Whether the keys hold 1 + the row of each factor in turn, instead of the power of each row."""
 
 
 class Pinch(NamedTuple):
@@ -43,6 +46,11 @@ class Pinch(NamedTuple):
     places: NDArray
     """For each old variable, where its index goes in the key."""
     factors: Factors
+
+
+def key_width(loops: int) -> int:
+    """A family has L (L + 1) / 2 variables, and a pinch leaves at most L (L - 1) / 2 factors to multiply out."""
+    return -(-(loops**2) // 8) * 8
 
 
 @cache
@@ -149,10 +157,11 @@ def _multiply_out(
             checksum += keys[node, variable] * (size - variable)
         while not keys[node, size + factor]:
             factor += 1
+        own_row = keys[node, size + factor] - 1 if factors.listed else factor
         for partner in range(rows.shape[1]):
             ways = -keys[node, size + partner] - (partner == factor) if factors.paired else 1
             for variable in range(size + 1 if ways else 0):
-                coefficient = ways * rows[factor, partner, variable]
+                coefficient = ways * rows[own_row, partner, variable]
                 loses_line = variable < factors.lines and keys[node, variable] == 1
                 if not coefficient or (loses_line and not factors.survives[mask ^ (1 << variable)]):
                     continue
@@ -162,7 +171,7 @@ def _multiply_out(
                 for word in range(words.shape[1]):
                     new_words[share, at, word] = words[node, word]
                 terms.keys[share, at, variable] -= variable < size
-                terms.keys[share, at, size + factor] += 1
+                terms.keys[share, at, size + factor] = 0 if factors.listed else keys[node, size + factor] + 1
                 terms.keys[share, at, size + partner] += factors.paired
                 terms.source[share, at], terms.slot[share, at] = first + node, MAX_INTEGER + coefficient
                 terms.weight[share, at] = multiply_add(weights[node], coefficient, 0.0, modulus)
@@ -189,7 +198,8 @@ def _next_level(circuit: Circuit, factors: Factors, shares: int, parts: list[Ref
 def _expand(circuit: Circuit, references: References, factors: Factors) -> list[References]:
     """Level by level in the number of factors left. Threads divide a large level between them."""
     budget, size, step = circuit.budget, factors.rows.shape[2] - 1, 1 + factors.paired
-    given = references.grouped(-references.keys[:, size : size + len(factors.rows)].sum(axis=1, dtype=np.int8))
+    waiting = references.keys[:, size:] > 0 if factors.listed else -references.keys[:, size : size + len(factors.rows)]
+    given = references.grouped(waiting.sum(axis=1, dtype=np.int8))
     if not any(given):
         return list(given.values())
     level: list[list[References]] = [[]]
@@ -211,6 +221,14 @@ def _expand(circuit: Circuit, references: References, factors: Factors) -> list[
 def without_factors(circuit: Circuit, topology: Topology, rows: NDArray, references: References) -> list[References]:
     """After the family's indices, the keys hold the powers of these rows, as negative numbers."""
     return _expand(circuit, references, Factors(rows[:, None], False, len(topology.lines), surviving_masks(topology)))
+
+
+def without_listed_factors(
+    circuit: Circuit, topology: Topology, rows: NDArray, references: References
+) -> list[References]:
+    """After the family's indices, the keys hold 1 + the row of each factor, in rising order."""
+    factors = Factors(rows[:, None], False, len(topology.lines), surviving_masks(topology), listed=True)
+    return _expand(circuit, references, factors)
 
 
 def _moved(keys: NDArray, places: NDArray) -> NDArray:

@@ -16,9 +16,10 @@ from reductions.algebra.rational import RationalFunction
 from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
 from reductions.solver.circuit import Circuit, Nodes, References, distinct
-from reductions.solver.planning import Planner, Workshop, key_width
+from reductions.solver.planning import Planner, Workshop
 from reductions.solver.primes import Probe, random
 from reductions.solver.sector import Sector
+from reductions.solver.substitution import key_width
 from reductions.solver.terminals import cells_up_to
 from reductions.solver.tracing import drain
 from reductions.topology.catalogue import Row

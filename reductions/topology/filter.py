@@ -1,8 +1,8 @@
 """The Filter: from any integrand to a sum of standard integrals."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import chain
 
 from reductions.algebra.integrand import Integrand, Monomial, Scale
@@ -11,9 +11,8 @@ from reductions.errors import InputError
 from reductions.topology import limits
 from reductions.topology.bundles import bundles
 from reductions.topology.descent import Descent, Rewrite, add_multiple, add_quotients
-from reductions.topology.monomials import Term, label_of, standard_terms
+from reductions.topology.monomials import Router, Term, label_of, standard_terms
 from reductions.topology.narration import Trail
-from reductions.topology.numerators import multiplied_out
 from reductions.topology.topology import Integral, Topology
 from reductions.topology.triangle import apply_triangle_rule, yields_to_triangle
 
@@ -26,6 +25,9 @@ MAX_DESCENT = 4000
 
 FEW_TERMS = 16
 """In a longer sum every numerator is multiplied out, so that its terms can meet."""
+
+LONG_SUM = 3000
+"""From so many terms on, the solver's kernels multiply out and descend more quickly than the Filter."""
 
 USUAL_BITS_OF_GROWTH = 16  # for each power of the numerator
 _TERMS_BETWEEN_REPORTS = 1000
@@ -43,6 +45,8 @@ class Filtered:
     label: str | None = None
     """The label of the input, if it is a multiple of one integral of a standard family."""
     trail: Trail = field(default_factory=Trail, compare=False)
+    in_full: "Callable[[], Filtered] | None" = field(default=None, compare=False)
+    """If numerators have stayed in factors: the same with all of them multiplied out, as the tables have it."""
 
     @cached_property
     def integrals(self) -> set[Integral]:
@@ -95,22 +99,10 @@ def _without_triangles(parts: Parts, trail: Trail) -> Parts:
     return {scale: terms for scale, terms in parts.items() if terms}
 
 
-def without_factors(terms: dict[Integral, RationalFunction]) -> dict[Integral, RationalFunction]:
-    """The same sum as if no numerator had stayed in factors."""
-    total = {integral: weight for integral, weight in terms.items() if not integral.factors}
-    for integral in terms.keys() - total.keys():
-        descent, added = Descent(), dict[Integral, RationalFunction]()
-        descent.keep(Rewrite(integral.topology, *multiplied_out(integral.indices, integral.factors)), 1)
-        for _, weights in descent.finish():
-            add_quotients(added, ONE, weights.items())
-        add_multiple(total, terms[integral], apply_triangle_rule(added))
-    return total
-
-
-def _filter_one_term(integrand: Integrand) -> Filtered:
+def _filter_one_term(integrand: Integrand, keeps_factors: bool) -> Filtered:
     (((monomial, scale), coefficient),) = integrand.terms.items()
     trail, descent = Trail(), Descent()
-    terms = list(standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, keeps_factors=True))
+    terms = list(standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, keeps_factors))
     halvings = max([term.halvings for term in terms], default=0)
     _add(descent, terms, 1, halvings)
     if halvings:
@@ -123,13 +115,15 @@ def _filter_one_term(integrand: Integrand) -> Filtered:
     return Filtered(integrand.loops, _without_triangles(parts, trail), label, trail)
 
 
-def _filter_sum(integrand: Integrand, halvings: int, headroom: int, progress: Progress | None) -> Filtered:
+def _filter_sum(
+    integrand: Integrand, halvings: int, headroom: int, keeps_factors: bool, progress: Progress | None
+) -> Filtered:
     trail, parts, done = Trail(), Parts(), 0.0
     for bundle in bundles(integrand, headroom):
         descent, weights = Descent(), bundle.weights()
         share = sum([len(strand.terms) for strand in bundle.strands]) / len(integrand.terms)
         for number, monomial in enumerate(_by_numerator(weights), 1):
-            terms = standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, len(integrand.terms) <= FEW_TERMS)
+            terms = standard_terms(integrand.loops, monomial, trail, MAX_DESCENT, keeps_factors)
             _add(descent, list(terms), weights[monomial], halvings)
             if progress and number % _TERMS_BETWEEN_REPORTS == 0:
                 progress("Filtering", done + share * number / len(weights))
@@ -153,17 +147,57 @@ def _by_numerator(monomials: Iterable[Monomial]) -> Iterable[Monomial]:
     return chain.from_iterable(groups.values())
 
 
-def filter_integrand(integrand: Integrand, progress: Progress | None = None) -> Filtered:
-    if not 1 <= integrand.loops <= limits.MAX_LOOPS:
-        raise InputError(f"the integral has {integrand.loops} loop momenta; Bubbles takes 1 to {limits.MAX_LOOPS}")
+def _filter(integrand: Integrand, keeps_factors: bool, progress: Progress | None) -> Filtered:
     if len(integrand.terms) == 1:
-        return _filter_one_term(integrand)
+        return _filter_one_term(integrand, keeps_factors)
     degree = max([sum([power for _, power in monomial.numerators]) for monomial, _ in integrand.terms], default=0)
     # A term of a higher degree than the limit either vanishes at once or is refused.
     degree = min(degree, limits.MAX_EXTRA_POWERS[integrand.loops])
     headroom = USUAL_BITS_OF_GROWTH * (degree + 1)
     while True:
         try:
-            return _filter_sum(integrand, degree, headroom, progress)
+            return _filter_sum(integrand, degree, headroom, keeps_factors, progress)
         except _Overflow as overflow:
             headroom = 2 * overflow.growth.bit_length()
+
+
+def _only_routed(integrand: Integrand, progress: Progress | None) -> Filtered:
+    trail, parts, rest = Trail(), Parts(), {}
+    router = Router(integrand.loops, trail)
+    for number, ((monomial, scale), coefficient) in enumerate(integrand.terms.items(), 1):
+        if routed := router.routed(monomial):
+            integral, divisor = routed
+            terms = parts.setdefault(Scale(scale.mass_power - 2 * integral.weight, scale.symbols), {})
+            weight = (
+                RationalFunction(coefficient.numerator, coefficient.denominator * divisor)
+                if divisor > 1
+                else coefficient
+            )
+            known = terms.get(integral)
+            terms[integral] = weight if known is None else known + weight
+        else:
+            rest[monomial, scale] = coefficient
+        if progress and number % (10 * _TERMS_BETWEEN_REPORTS) == 0:
+            progress("Filtering", number / len(integrand.terms))
+    if rest:
+        others = _filter(Integrand(integrand.loops, rest), False, progress)
+        for scale, terms in others.parts.items():
+            add_multiple(parts.setdefault(scale, {}), ONE, terms)
+        trail = replace(
+            others.trail, terms=trail.terms + others.trail.terms, topologies=trail.topologies | others.trail.topologies
+        )
+    parts = {scale: {each: weight for each, weight in terms.items() if weight} for scale, terms in parts.items()}
+    return Filtered(integrand.loops, {scale: terms for scale, terms in parts.items() if terms}, None, trail)
+
+
+def filter_integrand(integrand: Integrand, progress: Progress | None = None, for_solver: bool = False) -> Filtered:
+    """`for_solver` says that a long sum may be reduced as a whole, so nobody needs its standard integrals."""
+    if not 1 <= integrand.loops <= limits.MAX_LOOPS:
+        raise InputError(f"the integral has {integrand.loops} loop momenta; Bubbles takes 1 to {limits.MAX_LOOPS}")
+    if for_solver and len(integrand.terms) >= LONG_SUM and integrand.loops == 4:
+        filtered = _only_routed(integrand, progress)
+    else:
+        filtered = _filter(integrand, len(integrand.terms) <= FEW_TERMS, progress)
+        if len(integrand.terms) > FEW_TERMS or not any(each.factors for each in filtered.integrals):
+            return filtered
+    return replace(filtered, in_full=partial(_filter, integrand, False, progress))

@@ -4,21 +4,23 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 from math import comb
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reductions.algebra.integrand import Monomial
-from reductions.algebra.momenta import Line
+from reductions.algebra.momenta import Form, Line
 from reductions.errors import InputError
 from reductions.topology import catalogue, limits
 from reductions.topology.descent import Rewrite
 from reductions.topology.narration import Trail
 from reductions.topology.numerators import most_terms, multiplied_out, oriented
 from reductions.topology.packing import unpack
-from reductions.topology.placement import Placement, place
+from reductions.topology.placement import Placement, Row, place
 from reductions.topology.routing import rank
 from reductions.topology.topology import Factors, Integral, Topology
 
 Lines = tuple[tuple[Line, int], ...]
+
+_UNSEEN: Any = object()
 
 
 class Term(NamedTuple):
@@ -72,10 +74,9 @@ def _split(loops: int, monomial: Monomial, trail: Trail) -> Iterator[tuple[int, 
     return _partial_fractions(monomial.lines) if pairs else iter([(1, monomial.lines)])
 
 
-def can_stay_factored(topology: Topology, factors: Factors) -> bool:
-    """Whether the solver's keys have room for them, and its slots for their coefficients."""
-    is_short = len(factors) <= topology.size - topology.loops
-    return is_short and all(0 < max(map(abs, row)) <= limits.MAX_FACTOR_ENTRY for row, _ in factors)
+def can_stay_factored(factors: Factors) -> bool:
+    """Whether the solver has slots for their coefficients."""
+    return all(0 < max(map(abs, row)) <= limits.MAX_FACTOR_ENTRY for row, _ in factors)
 
 
 def has_high_degree(loops: int, monomial: Monomial) -> bool:
@@ -108,7 +109,7 @@ def standard_terms(
             keeps_factors
             and has_high_degree(loops, monomial)
             and max(powers) <= limits.MAX_SOLVER_INDEX
-            and can_stay_factored(topology, factors)
+            and can_stay_factored(factors)
             and most_terms(factors) > 1
         ):
             indices = powers + (0,) * (topology.size - len(powers))
@@ -118,6 +119,48 @@ def standard_terms(
         is_small = comb(topology.size + numerator_power, numerator_power) <= max_descent
         descends = is_small or max(powers) > limits.MAX_SOLVER_INDEX or label_of(rewrite) is not None
         yield Term(rewrite, factor, halvings, descends)
+
+
+class Router:
+    """Takes monomials to their standard routing and no further. It remembers what it has seen of each set of lines."""
+
+    def __init__(self, loops: int, trail: Trail) -> None:
+        self._loops, self._trail = loops, trail
+        self._placements: dict[tuple[Line, ...], tuple[Placement, dict[Form, tuple[Row, int] | None]] | None] = {}
+
+    def _placed(self, lines: tuple[Line, ...]) -> tuple[Placement, dict[Form, tuple[Row, int] | None]] | None:
+        if len({line.momentum for line in lines}) < len(lines):
+            return None
+        placement = _placement(self._loops, lines)
+        if placement is None or placement.topology.is_zero:
+            return None
+        catalogue.require(placement.topology)
+        self._trail.topologies.add(placement.topology)
+        return placement, {}
+
+    def routed(self, monomial: Monomial) -> tuple[Integral, int] | None:
+        """An integral, and the number by which it is divided. None for a term that needs the whole Filter."""
+        lines, given = zip(*monomial.lines, strict=True) if monomial.lines else ((), ())
+        if (placed := self._placements.get(lines, _UNSEEN)) is _UNSEEN:
+            placed = self._placements[lines] = self._placed(lines)
+        if placed is None:
+            return None
+        (placement, rows), factors, divisor, extra = placed, [], 1, sum(given) - len(given)
+        for form, power in monomial.numerators:
+            if (row := rows.get(form, _UNSEEN)) is _UNSEEN:
+                row = placement.row(form)
+                row = rows[form] = row if can_stay_factored(((row[0], 1),)) else None
+            if row is None:
+                return None
+            factors.append((row[0], power))
+            divisor, extra = divisor * row[1] ** power, extra + power
+        if extra > limits.MAX_EXTRA_POWERS[self._loops]:
+            return None
+        topology = placement.topology
+        indices = tuple([given[number] for number in placement.order]) + (0,) * (topology.size - len(given))
+        self._trail.terms += 1
+        integral = Integral(topology, indices, tuple(sorted(factors)))
+        return topology.canonical(indices) if integral.is_standard else integral, divisor
 
 
 def label_of(rewrite: Rewrite | Integral) -> str | None:

@@ -42,7 +42,7 @@ class Trail:
         if self.triangles:
             yield f"Removed {_named(self.triangles)} by the triangle rule."
         if kept := sum(not integral.is_standard for integral in integrals):
-            yield f"Left {counted(kept, 'term')} of a high numerator power for the solver to take to lower topologies."
+            yield f"Left {counted(kept, 'term')} for the solver to multiply out and take to lower topologies."
         yield f"That leaves {counted(len(integrals) - kept, 'standard integral')}{' besides' if kept else ''}."
 
     def zero_reason(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reductions.calculation.pipeline import answer_readings
+from reductions.answer import AnswerOptions
 from reductions.export.values import WRITERS
 from reductions.management import arguments
 from reductions.management.following import follow
@@ -63,8 +63,7 @@ class Command(arguments.ExpressionCommand):
 
             request = Request.read(*(options[name] for name in _ASKED))
             output = _ValueOutput(options, bar)
-            is_shown_anyway = options["format"] == "text" and options["output"] is None
-            readings, lines = arguments.read_counted_input(options, bar, reports=not is_shown_anyway)
             evaluator = waiting_evaluator(bar, wait)
-            results: Iterator[Any] = evaluator.all(answer_readings(readings, evaluator.engine), request)
+            answers, lines = arguments.answer_input(options, bar, AnswerOptions(), evaluator.engine)
+            results: Iterator[Any] = evaluator.all(answers, request)
             output.write(results, lines)

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reductions.calculation.pipeline import answer_readings
 from reductions.management import arguments
 from reductions.management.output import Output, add_output_arguments
 from reductions.management.progress import ProgressBar
@@ -19,6 +18,4 @@ class Command(arguments.ExpressionCommand):
     def handle(self, *_: Any, **options: Any) -> None:
         with ProgressBar(enabled=not options["quiet"]) as bar:
             output, asked = Output(options, bar), arguments.answer_options(options)
-            is_shown_anyway = options["format"] == "text" and options["output"] is None
-            readings, lines = arguments.read_counted_input(options, bar, reports=not is_shown_anyway)
-            output.write(answer_readings(readings, database_engine(bar), asked), lines)
+            output.write(*arguments.answer_input(options, bar, asked, database_engine(bar)))

@@ -1,6 +1,5 @@
 """Kira's integralfamilies.yaml. An entry [q, m2] is q^2 - m2 if q is a momentum, and otherwise q - m2."""
 
-import re
 from collections.abc import Collection, Iterator
 
 import yaml
@@ -9,10 +8,8 @@ from reductions.errors import InputError
 from reductions.notation import limits
 from reductions.notation.families.assembly import Definition, check_size, is_momentum
 from reductions.notation.files.findings import Defined, Skip
-from reductions.notation.files.pieces import Piece, blank
+from reductions.notation.files.pieces import Piece
 from reductions.notation.syntax import building
-from reductions.notation.syntax.characters import normalised
-from reductions.notation.syntax.patterns import with_possessive_groups
 from reductions.notation.syntax.tree import Node
 
 _NEEDED_KEYS = ("name", "loop_momenta", "propagators")
@@ -22,24 +19,9 @@ _KINEMATICS = (
     "incoming_momenta outgoing_momenta momentum_conservation kinematic_invariants scalarproduct_rules "
     "symbol_to_replace_by_one"
 )
-_KEY = r"[ \t]*+(?:integralfamilies|kinematics) *:"
-_BLOCK = with_possessive_groups(
-    rf"^{_KEY}.*(?:\n(?!{_KEY})(?:[ \t]*(?:#.*)?$|[ \t]+(?:-|\w+ *:|[^\W\d][\w+-]* *[,\]]|[\[\]{{}}\"']).*"
-    r"|- +\w+ *:.*|\.\.\. *$))*+",
-    re.MULTILINE,
-)
 
 
-def taken_from(file: Piece) -> tuple[list[Defined | Skip], Piece]:
-    """What Kira's blocks hold, and the file with blanks in their place."""
-    if "integralfamilies" not in file.text and "kinematics" not in file.text:
-        return [], file
-    text = normalised(file.text)
-    found = [each for match in _BLOCK.finditer(text) for each in _Block(Piece(match[0], match.start())).read()]
-    return found, Piece(_BLOCK.sub(lambda match: blank(match[0]), text)) if found else file
-
-
-class _Block:
+class Block:
     """`integralfamilies:` or `kinematics:`, as YAML's nodes, which have places and whose values are all text."""
 
     def __init__(self, block: Piece) -> None:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from reductions.errors import InputError
-from reductions.notation.families import kira
-from reductions.notation.files import form, form_log, latex, mathematica, plain, table
+from reductions.notation.files import form, form_log, kira_blocks, latex, mathematica, plain, table
 from reductions.notation.files.findings import Defined, Entry, Finding, Settings
 from reductions.notation.files.lexer import Code
 from reductions.notation.files.pieces import Piece
@@ -44,7 +43,7 @@ class Contents:
     def parts(self, file: Piece) -> Iterator[Finding]:
         kind = self.options.kind or ("form-log" if form_log.is_log(file.text) else None)
         if kind != "form-log":
-            families, file = kira.taken_from(file)
+            families, file = kira_blocks.taken_from(file)
             self.kinds += ["yaml"] if families else []
             yield from families
         if kind:

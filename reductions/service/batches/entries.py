@@ -88,7 +88,7 @@ def answers_at(
         if keeps_a_copy:
             yield from _copied_answers(batch, run, options, engine, compute)
         else:
-            yield from answer_all((entry.reading for entry in run), engine, options, compute)
+            yield from answer_all((entry.reading for entry in run), engine, options, compute, for_solver=False)
 
 
 def results(

@@ -36,7 +36,7 @@ def _filtered_integral(label: str) -> Integral:
     if (
         topology.is_zero
         or integral.label != label
-        or not can_stay_factored(topology, factors)
+        or not can_stay_factored(factors)
         or (integral.is_standard and topology.canonical(indices) != integral)
     ):
         raise InputError(f"{label} is not a standard integral")

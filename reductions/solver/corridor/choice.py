@@ -1,16 +1,16 @@
 """Which integrals of a request go along corridors. The thresholds are where that was measured to be quicker."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from reductions.solver.corridor.frames import Frame
 from reductions.solver.corridor.lowering import fits
 from reductions.topology.topology import Integral
 
+_MOST_TERMS = 2000
+
 
 def _excess(integral: Integral) -> int:
     """By how much its powers exceed those from which a corridor pays. Every other power widens a corridor."""
-    if max(integral.indices) - min(integral.indices) < 6 and not integral.factors:
-        return -1
     powers = [power for _, power in integral.factors] + [-index for index in integral.indices]
     dots, total = integral.dots, integral.dots + integral.numerator_power
     highest = max(*powers, max(integral.indices) - 1)
@@ -19,8 +19,10 @@ def _excess(integral: Integral) -> int:
     return highest - 10 - 5 * (total - highest) // 2 if integral.loops == 4 else -1
 
 
-def frames_for(integrals: Iterable[Integral]) -> dict[Integral, Frame]:
+def frames_for(integrals: Collection[Integral]) -> dict[Integral, Frame]:
     """Cells cost about twice as much for each further power, but all integrals share them."""
+    if len(integrals) > _MOST_TERMS:
+        return {}
     excesses = {each: excess for each in integrals if (excess := _excess(each)) >= 0}
     if not excesses or len(excesses) > 2 ** (max(excesses.values()) + 1):
         return {}

@@ -1,0 +1,96 @@
+"""Brings the terms of a request into the circuit, each in the standard family of its topology."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reductions.algebra.rational import RationalFunction
+from reductions.errors import SolverError
+from reductions.kernels.lanes import products
+from reductions.solver.circuit import Circuit, References
+from reductions.solver.corridor.choice import frames_for
+from reductions.solver.corridor.lowering import Lowering
+from reductions.solver.primes import fresh_residues
+from reductions.solver.substitution import MAX_LISTED_ROWS, key_width, without_listed_factors
+from reductions.topology.catalogue import Row
+from reductions.topology.limits import MAX_SOLVER_INDEX
+from reductions.topology.topology import Integral, Topology
+
+LOWERING = "Lowering high powers"
+MULTIPLYING = "Multiplying out"
+
+Arrival = tuple[Topology, list[References]]
+
+
+class _Term(NamedTuple):
+    integral: Integral
+    target: int
+    weight: RationalFunction
+
+
+class _Entrance:
+    def __init__(self, circuit: Circuit, width: int) -> None:
+        self._circuit, self._width, self._weights = circuit, width, fresh_residues(circuit.targets)
+
+    def references(self, terms: Sequence[_Term], indices: NDArray, width: int = 0) -> References:
+        if np.abs(indices[:, : terms[0].integral.topology.size]).max() > MAX_SOLVER_INDEX:
+            raise SolverError(f"the powers in {terms[0].integral.topology.label} are too high for the solver")
+        keys = np.zeros((len(terms), max(width, self._width)), np.int8)
+        keys[:, : indices.shape[1]] = indices
+        sources = np.array([term.target for term in terms], np.int32)
+        slots, values = self._circuit.function_slots([term.weight for term in terms])
+        return References(keys, sources, slots, products(self._weights[sources], values, self._circuit.probe.modulus))
+
+    def _multiplied_out(self, terms: list[_Term], rows: dict[tuple[int, ...], int]) -> list[References]:
+        topology, degree = terms[0].integral.topology, max(term.integral.numerator_power for term in terms)
+        keys = []
+        for (_, indices, factors), _, _ in terms:
+            listed = sorted([rows[row] for row, power in factors for _ in range(power)])
+            keys.append([*indices, *[0] * (degree - len(listed)), *listed])
+        references = self.references(terms, np.array(keys), -(-len(keys[0]) // 8) * 8)
+        parts = without_listed_factors(self._circuit, topology, np.array(list(rows)), references)
+        return [part._replace(keys=np.ascontiguousarray(part.keys[:, : self._width])) for part in parts]
+
+    def enter(self, terms: list[_Term]) -> Arrival:
+        """They have one topology."""
+        plain, parts = [term for term in terms if not term.integral.factors], []
+        if plain:
+            parts.append(self.references(plain, np.array([term.integral.indices for term in plain])))
+        for group, rows in _with_few_rows([term for term in terms if term.integral.factors]):
+            parts += self._multiplied_out(group, rows)
+        return terms[0].integral.topology, parts
+
+
+def _with_few_rows(terms: list[_Term]) -> Iterator[tuple[list[_Term], dict[tuple[int, ...], int]]]:
+    """Groups, each with a number for every row of its factors."""
+    group: list[_Term] = []
+    rows: dict[tuple[int, ...], int] = {}
+    for term in sorted(terms, key=lambda term: term.integral.factors):
+        if len(rows) + len(term.integral.factors) > MAX_LISTED_ROWS:
+            yield group, rows
+            group, rows = [], {}
+        group.append(term)
+        for row, _ in term.integral.factors:
+            rows.setdefault(row, len(rows) + 1)
+    if group:
+        yield group, rows
+
+
+def arrivals(circuit: Circuit, sums: Sequence[Row]) -> Iterator[Arrival]:
+    integrals = {integral for weights in sums for integral in weights}
+    entrance = _Entrance(circuit, key_width(max((each.topology.loops for each in integrals), default=1)))
+    frames = frames_for(integrals)
+    lowered: dict[Integral, list[_Term]] = {integral: [] for integral in frames}
+    others: dict[Topology, list[_Term]] = {}
+    for target, weights in enumerate(sums):
+        for integral, weight in weights.items():
+            group = lowered[integral] if lowered and integral in lowered else others.setdefault(integral.topology, [])
+            group.append(_Term(integral, target, weight))
+    for integral, terms in lowered.items():
+        circuit.budget.report(LOWERING)
+        references = entrance.references(terms, np.tile(frames[integral].indices, (len(terms), 1)))
+        yield integral.topology, Lowering(circuit, frames[integral]).run(references)
+    circuit.budget.report(MULTIPLYING)
+    yield from circuit.budget.map(entrance.enter, list(others.values()))
