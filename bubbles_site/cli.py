@@ -116,6 +116,7 @@ def run_and_report(arguments: list[str], runner: Callable[[list[str]], None] = r
     try:
         runner(arguments)
         sys.stdout.flush()
+        gc.freeze()  # or Python would search everything for cycles on its way out
     except SiteError as error:
         print(f"bubbles: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -17,6 +15,7 @@ from reductions.errors import BubblesError, InputError
 from reductions.topology.catalogue import Row, is_master, padded
 from reductions.topology.filter import Filtered, Progress, filter_integrand
 from reductions.topology.retired import is_retired, replacement
+from reductions.topology.sums import Sum, Whole
 from reductions.topology.topology import Integral
 from reductions.wording import counted
 
@@ -90,32 +89,14 @@ class MemoryStore:
         return nullcontext()
 
 
-def digest_of(loops: int, terms: Row) -> str:
-    """The permanent name of a sum."""
-    listed = sorted((integral.label, *weight.coefficient_lists()) for integral, weight in terms.items())
-    in_hex = [[label, *([f"{c:x}" for c in part] for part in parts)] for label, *parts in listed]
-    return hashlib.sha256(json.dumps([loops, in_hex]).encode()).hexdigest()
-
-
-class _Whole(NamedTuple):
-    """A sum as factor * terms, where the hardest term has weight 1, so that multiples share a digest."""
-
-    factor: RationalFunction
-    terms: Row
-    loops: int
-    digest: str
-
-    @classmethod
-    def of(cls, loops: int, terms: Row) -> _Whole:
-        factor = terms[max(terms, key=lambda integral: integral.sort_key)]
-        inverse = factor**-1
-        scaled = {integral: weight * inverse for integral, weight in terms.items()}
-        return cls(factor, scaled, loops, digest_of(loops, scaled))
-
-
 def sum_digests(filtered: Filtered) -> list[str]:
     """The names under which its parts are stored if they were reduced as a whole."""
-    return [_Whole.of(filtered.loops, terms).digest for terms in filtered.parts.values() if len(terms) > 1]
+    return [each.whole.digest for each in filtered.sums if len(each.terms) > 1]
+
+
+def worth_a_look(total: Sum) -> Iterable[Integral]:
+    """A term in factors has a row only if it was asked for nearly alone, so a long sum does not look for those."""
+    return total.terms if len(total.terms) <= FEW_INTEGRALS else [each for each in total.terms if not each.factors]
 
 
 def _combine(loops: int, terms: Iterable[tuple[RationalFunction, Row]]) -> Row:
@@ -174,8 +155,7 @@ class Engine:
                 raise missing from None
 
     def _reduce(self, batch: Sequence[Filtered], compute: bool) -> list[Reduction]:
-        sums = [(filtered.loops, terms) for filtered in batch for terms in filtered.parts.values()]
-        rows = iter(self._reduce_sums(sums, compute))
+        rows = iter(self._reduce_sums([each for filtered in batch for each in filtered.sums], compute))
         return [_with_masses({scale: next(rows) for scale in filtered.parts}) for filtered in batch]
 
     def _as_stored(self, filtered: Filtered) -> Filtered:
@@ -251,7 +231,7 @@ class Engine:
             self.store.save(rows, check)
             return rows
 
-    def _compute_sums(self, wholes: dict[str, _Whole]) -> dict[str, Row]:
+    def _compute_sums(self, wholes: dict[str, Whole]) -> dict[str, Row]:
         with self.store.claim(wholes):
             rows = self.store.load_sums(wholes)
             if missing := [whole for digest, whole in wholes.items() if digest not in rows]:
@@ -261,32 +241,23 @@ class Engine:
                 rows |= {digest: stored.row for digest, stored in new.items()}
             return rows
 
-    def _reduce_sums(self, sums: Sequence[tuple[int, Row]], compute: bool) -> list[Row]:
-        # Terms in factors have rows only if they were asked for alone, so a long sum need not look for them.
-        is_long = [compute and len(terms) > FEW_INTEGRALS for _, terms in sums]
-        rows = self._known(
-            {
-                each
-                for (_, terms), long in zip(sums, is_long, strict=True)
-                for each in terms
-                if not (long and each.factors)
-            }
-        )
-        unfinished = [number for number, (_, terms) in enumerate(sums) if not terms.keys() <= rows.keys()]
-        wholes = {number: _Whole.of(*sums[number]) for number in unfinished if len(sums[number][1]) > 1}
+    def _reduce_sums(self, sums: Sequence[Sum], compute: bool) -> list[Row]:
+        rows = self._known({integral for each in sums for integral in (worth_a_look(each) if compute else each.terms)})
+        unfinished = [number for number, each in enumerate(sums) if not each.terms.keys() <= rows.keys()]
+        wholes = {number: sums[number].whole for number in unfinished if len(sums[number].terms) > 1}
         whole_rows = self.store.load_sums({whole.digest for whole in wholes.values()}) if wholes else {}
         unfinished = [n for n in unfinished if n not in wholes or wholes[n].digest not in whole_rows]
-        if missing := {integral for number in unfinished for integral in sums[number][1] if integral not in rows}:
+        if missing := {integral for number in unfinished for integral in sums[number].terms if integral not in rows}:
             self._require(compute, len(missing))
             if len(missing) > max(2 * len(unfinished), FEW_INTEGRALS):
                 whole_rows |= self._compute_sums({wholes[n].digest: wholes[n] for n in unfinished if n in wholes})
-                missing = {integral for n in unfinished if n not in wholes for integral in sums[n][1]}
+                missing = {integral for n in unfinished if n not in wholes for integral in sums[n].terms}
             rows |= self.rows(missing)
         return [
-            _combine(loops, [(whole.factor, whole_rows[whole.digest])])
+            _combine(each.loops, [(whole.factor, whole_rows[whole.digest])])
             if (whole := wholes.get(number)) and whole.digest in whole_rows
-            else _combine(loops, [(weight, rows[integral]) for integral, weight in terms.items()])
-            for number, (loops, terms) in enumerate(sums)
+            else _combine(each.loops, [(weight, rows[integral]) for integral, weight in each.terms.items()])
+            for number, each in enumerate(sums)
         ]
 
 

@@ -111,7 +111,7 @@ class RationalFunction:
         return self.numerator.degree() <= 0 and self.denominator.degree() == 0
 
     def coefficient_lists(self) -> tuple[list[int], list[int]]:
-        return [int(c) for c in self.numerator.coeffs()], [int(c) for c in self.denominator.coeffs()]
+        return [*map(int, self.numerator.coeffs())], [*map(int, self.denominator.coeffs())]
 
     def at(self, dimension: int) -> Fraction:
         """The exact value. Raises ZeroDivisionError at a pole."""

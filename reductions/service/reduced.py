@@ -13,7 +13,7 @@ from reductions.answer import Answer, AnswerOptions
 from reductions.calculation.change import BasisChange
 from reductions.calculation.pipeline import answer_of, filter_reading, vacuum_integrand
 from reductions.calculation.shifts import DimensionShift
-from reductions.engine import Engine, sum_digests
+from reductions.engine import Engine, sum_digests, worth_a_look
 from reductions.models import Computation
 from reductions.notation.reading import Reading
 from reductions.service.jobs import Json
@@ -62,7 +62,7 @@ class _Summary:
         return filter_reading(self._reading, for_solver=True)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("parts", "integrals"):
+        if name not in ("parts", "sums", "integrals", "in_full"):
             raise AttributeError(name)
         return getattr(self._filtered, name)
 
@@ -79,7 +79,8 @@ def computations(filtered: Filtered) -> list[Computation]:
     """When the stored results behind it were computed and checked, the newest first."""
     if isinstance(filtered, _Summary):
         return list(Computation.objects.filter(pk__in=filtered.computations).order_by("-pk"))
-    return DatabaseStore().computations(filtered.integrals, sum_digests(filtered))
+    integrals = {integral for each in filtered.sums for integral in worth_a_look(each)}
+    return DatabaseStore().computations(integrals, sum_digests(filtered))
 
 
 def factor_of_label(reading: Reading) -> tuple[Scale, RationalFunction]:

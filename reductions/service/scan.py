@@ -15,7 +15,7 @@ from reductions.engine import FEW_INTEGRALS, Engine, Progress, sum_digests
 from reductions.errors import InputError
 from reductions.notation.reading import Reading, Skipped
 from reductions.topology.catalogue import Row
-from reductions.topology.filter import Filtered, filter_integrand
+from reductions.topology.filter import LONG_SUM, Filtered, filter_integrand
 from reductions.topology.monomials import has_high_degree
 from reductions.topology.topology import Integral, Topology
 
@@ -93,6 +93,8 @@ class Scan:
         self._integrals: set[Integral] = set()
         self._chance = random.Random()
         # Looking for a stored sum costs more than the Filter, so a long list goes by the tables alone.
+        self._as_a_whole: dict[int, list[str]] = {}
+        """By the id of a long sum of the short list: the digests that a lookup stores it under."""
         self.short_list: list[Filtered] | None = []
 
     def sift(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, InputError | None]]:
@@ -120,6 +122,8 @@ class Scan:
             self._integrals.update(*filtered.parts.values())
             if self.short_list is not None:
                 self.short_list.append(filtered)
+                if filtered.trail.terms >= LONG_SUM:
+                    self._as_a_whole[id(filtered)] = sum_digests(filter_reading(entry, for_solver=True))
         self.seconds_of_last = time.process_time() - start
         self.entries += 1
         self._terms += len(entry.integrand.terms)
@@ -146,7 +150,11 @@ class Scan:
         """The report, and the missing integrals."""
         missing = engine.missing(self._integrals)
         if missing and self.short_list:
-            needed = _outside_stored_sums(self.short_list, set(missing), engine)
+            wholes = self._as_a_whole.items()
+            done = {key for key, digests in wholes if len(engine.store.load_sums(digests)) == len(set(digests)) > 0}
+            needed = _outside_stored_sums(
+                [each for each in self.short_list if id(each) not in done], set(missing), engine
+            )
             missing = [integral for integral in missing if integral in needed]
         groups = sorted(_by_topology(self._integrals).items(), key=lambda group: group[0].sort_key, reverse=True)
         topologies = [

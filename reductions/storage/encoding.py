@@ -11,8 +11,9 @@ Version 1 of a sum is byte 1 and then, compressed with zlib: count | label in AS
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from math import gcd
 
 from flint import fmpz_poly
 
@@ -37,9 +38,9 @@ def _read_count(data: bytes, position: int) -> tuple[int, int]:
     return int.from_bytes(data[position + 1 : position + 5], "little"), position + 5
 
 
-def _polynomial(polynomial: fmpz_poly) -> bytes:
-    width = polynomial.height_bits() // 8 + 1
-    body = [int(entry).to_bytes(width, "little", signed=True) for entry in polynomial.coeffs()]
+def _polynomial(entries: Sequence[int]) -> bytes:
+    width = max(map(abs, entries), default=0).bit_length() // 8 + 1
+    body = [entry.to_bytes(width, "little", signed=True) for entry in entries]
     return b"".join([_count(len(body)), _count(width), *body])
 
 
@@ -66,16 +67,26 @@ def _is_nonlinear(denominator: bytes) -> bool:
     return bool(RationalFunction(1, _read_denominator(denominator)).nonlinear_factors())
 
 
+@lru_cache(maxsize=1 << 15)
+def _denominator(entries: tuple[int, ...]) -> tuple[bytes, bytes]:
+    """Its content, and the rest."""
+    content = gcd(*entries)
+    return _polynomial([content]), _polynomial([entry // content for entry in entries])
+
+
+def _parts(function: RationalFunction) -> tuple[bytes, bytes, bytes, bytes]:
+    top, bottom = function.coefficient_lists()
+    return bytes([VERSION]), _polynomial(top), *_denominator(tuple(bottom))
+
+
 def encode_and_flag(function: RationalFunction) -> tuple[bytes, bool]:
     """The bytes, and whether the denominator has a factor that is not linear in d."""
-    content = function.denominator.content()
-    primitive = _polynomial(function.denominator // content)
-    parts = [bytes([VERSION]), _polynomial(function.numerator), _polynomial(fmpz_poly([content])), primitive]
-    return b"".join(parts), _is_nonlinear(primitive)
+    parts = _parts(function)
+    return b"".join(parts), _is_nonlinear(parts[-1])
 
 
 def encode(function: RationalFunction) -> bytes:
-    return encode_and_flag(function)[0]
+    return b"".join(_parts(function))
 
 
 def _check_version(data: bytes) -> None:

@@ -169,7 +169,7 @@ class ReadingWriter:
         }
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def _coefficient(text: str) -> RationalFunction:
     return encoding.decode(bytes.fromhex(text)) if text else ONE
 
@@ -204,7 +204,7 @@ class ReadingReader:
 
 
 def _paired(words: list[Key], alternating: list[int]) -> tuple[tuple[Key, int], ...]:
-    return tuple(zip([words[number] for number in alternating[::2]], alternating[1::2], strict=True))
+    return tuple(zip(map(words.__getitem__, alternating[::2]), alternating[1::2], strict=True))
 
 
 def encode_reduction(reduction: Reduction) -> bytes:

@@ -13,6 +13,7 @@ from reductions.topology.bundles import bundles
 from reductions.topology.descent import Descent, Rewrite, add_multiple, add_quotients
 from reductions.topology.monomials import Router, Term, label_of, standard_terms
 from reductions.topology.narration import Trail
+from reductions.topology.sums import Sum
 from reductions.topology.topology import Integral, Topology
 from reductions.topology.triangle import apply_triangle_rule, yields_to_triangle
 
@@ -51,6 +52,10 @@ class Filtered:
     @cached_property
     def integrals(self) -> set[Integral]:
         return {integral for terms in self.parts.values() for integral in terms}
+
+    @cached_property
+    def sums(self) -> list[Sum]:
+        return [Sum(self.loops, terms) for terms in self.parts.values()]
 
     @property
     def topologies(self) -> tuple[Topology, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -166,6 +166,11 @@ def _times_tadpole(topology: Topology) -> Topology:
     return topology_of(shape, (*topology.masses, True))
 
 
+@lru_cache(maxsize=1 << 14)
+def _listed(numbers: tuple[int, ...]) -> str:
+    return ",".join(map(str, numbers))
+
+
 class Integral(NamedTuple):
     """Powers of a topology's lines, then powers (negative or zero) of its irreducible numerators.
 
@@ -184,9 +189,9 @@ class Integral(NamedTuple):
     def label(self) -> str:
         lines = len(self.topology.lines)
         shown = self.indices if any(self.indices[lines:]) else self.indices[:lines]
-        label = f"{self.topology.label}({','.join(map(str, shown))})"
+        label = f"{self.topology.label}({_listed(shown)})"
         for row, power in self.factors:
-            label += f"[{','.join(map(str, row))}]^{power}"
+            label += f"[{_listed(row)}]^{power}"
         return label
 
     @property

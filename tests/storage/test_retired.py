@@ -11,7 +11,7 @@ from reductions.algebra.rational import ONE, D
 from reductions.answer import AnswerOptions, Basis
 from reductions.calculation.change import check_basis
 from reductions.calculation.pipeline import answer_reading
-from reductions.engine import Engine, StoredSum, digest_of
+from reductions.engine import Engine, StoredSum
 from reductions.errors import InputError
 from reductions.notation import read_expression
 from reductions.service import bases, coverage
@@ -27,6 +27,7 @@ from reductions.storage import basis_format, readings
 from reductions.storage.store import DatabaseStore, database_engine, topology_ids
 from reductions.topology import catalogue, retired
 from reductions.topology.labels import integral_by_label
+from reductions.topology.sums import digest_of
 from tests.maintenance.tables import alter, empty_tables
 from tests.storage.test_store import CHECK
 
