@@ -153,7 +153,7 @@ def profile(integral: str) -> None:
     progress("", 1)
     total, blocks = sum(seconds.values()), replay.blocks
     print(f"  {total:.2f} s:", ", ".join(f"{name} {share / total:.0%}" for name, share in seconds.items()))
-    in_rows = sum(int(np.diff(each.tail_start)[each.used_row].sum()) for each in replay.circuit.recipes)
+    in_rows = sum(int(np.diff(each.tail_start)[each.used_row].sum()) for each in replay.circuit.recipes.values())
     operations = len(replay.program.steps) + in_rows
     rate = operations * LANES * blocks / seconds["Sampling"]
     print(f"  {operations / 1e6:.2f} M multiply-adds at {LANES * blocks} points, {rate / 1e9:.2f} G a second")

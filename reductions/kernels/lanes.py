@@ -5,6 +5,8 @@ maps a vector to the widest registers of the CPU that it runs on. Every step is 
 give the same bits. The functions without a body exist only in kernels; `instructions` defines them.
 """
 
+import mmap
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -87,9 +89,14 @@ def invert_rows(values: NDArray, first: int, end: int, scratch: NDArray, modulus
 
 def zero_lanes(rows: int) -> NDArray:
     """An array with LANES columns whose rows start on cache lines."""
-    memory = np.zeros(rows * LANES + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + rows * LANES].reshape(rows, LANES)
+    try:
+        memory = mmap.mmap(-1, max(rows, 1) * LANE_BYTES, flags=mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError from error
+    # All of it will be used, and in no order: large pages are quicker both to get and to look up.
+    with suppress(AttributeError, OSError):
+        memory.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(memory).reshape(-1, LANES)[:rows]
 
 
 @kernel

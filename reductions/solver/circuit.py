@@ -24,7 +24,8 @@ from reductions.topology.topology import Integral
 MAX_INTEGER = 1024
 """A coefficient is named by its slot. The integer n, up to this size, has the slot MAX_INTEGER + n."""
 
-_MAX_NUMBER = 2**30
+MAX_NUMBER = 2**30
+TOO_LARGE = "the request is too large for the solver; ask for fewer integrals at a time"
 
 
 class References(NamedTuple):
@@ -72,10 +73,12 @@ class Nodes(NamedTuple):
 class Recipe(NamedTuple):
     """How to repeat the elimination of some rows at other points. The columns they touch are renumbered as places.
 
-    The slots from `first_slot` on take each row's scale, then all tails, then the multipliers that edges need.
+    Its slots take each row's scale, then all tails, then the multipliers that edges need. They are numbered from 0
+    until the schedule gives them a place.
     """
 
     first_slot: int
+    slots: int
     places: int
     level_start: NDArray
     """The rows of one level use only rows of earlier levels."""
@@ -158,7 +161,8 @@ class Circuit:
         self.masters: dict[Integral, int] = {}
         self.functions: dict[RationalFunction, tuple[int, float]] = {}
         """The slot of each, and its value at the probe."""
-        self.recipes: list[Recipe] = []
+        self.recipes: dict[int, Recipe] = {}
+        """By the place in `edges` of the edges that have its slots."""
         self._lock = Lock()
 
     def reserve(self, nodes: int = 0, slots: int = 0) -> tuple[int, int]:
@@ -166,12 +170,14 @@ class Circuit:
         with self._lock:
             self.nodes += nodes
             self.slots += slots
-            if max(self.nodes, self.slots) >= _MAX_NUMBER:
-                raise SolverError("the request is too large for the solver; ask for fewer integrals at a time")
+            if max(self.nodes, self.slots) >= MAX_NUMBER:
+                raise SolverError(TOO_LARGE)
             return self.nodes - nodes, self.slots - slots
 
-    def add_edges(self, edges: NDArray) -> None:
+    def add_edges(self, edges: NDArray, recipe: Recipe | None = None) -> None:
         with self._lock:
+            if recipe:
+                self.recipes[len(self.edges)] = recipe
             self.edges.append(edges)
             self.edge_count += len(edges)
         self.budget.hold(self, edges.itemsize * 3 * self.edge_count)

@@ -28,19 +28,21 @@ class Functions(NamedTuple):
 
     slot: NDArray
     start: NDArray
-    coefficients: list[int]
+    coefficients: NDArray
+    """Of 64 bits if all fit, and else Python's integers."""
 
     @classmethod
     def of(cls, slots: dict[RationalFunction, tuple[int, float]]) -> "Functions":
         polynomials = [polynomial for function in slots for polynomial in function.coefficient_lists()]
+        flat = [coefficient for polynomial in polynomials for coefficient in reversed(polynomial)]
         return cls(
             np.array([slot for slot, _ in slots.values()], np.int64),
             np.cumsum([0, *map(len, polynomials)]),
-            [coefficient for polynomial in polynomials for coefficient in reversed(polynomial)],
+            np.array(flat, np.int64 if max(map(abs, flat), default=0) < 2**63 else object),
         )
 
     def residues(self, prime: int) -> NDArray:
-        return np.array([coefficient % prime for coefficient in self.coefficients], float)
+        return (self.coefficients % prime).astype(float)
 
 
 @kernel
@@ -116,7 +118,7 @@ def fill_rows(
                     term_value = load(slots, tails + np.int64(entry))
                     store(dense, place, multiply_add(multiplier, term_value, load(dense, place), modulus))
                 if recipe.multiplier_slot[row]:
-                    slot = recipe.multiplier_slot[row] + use - recipe.used_start[row]
+                    slot = scales + recipe.multiplier_slot[row] + use - recipe.used_start[row]
                     store(slots, slot, multiply_add(multiplier, load(slots, scales + earlier), 0.0, modulus))
             store(slots, scales + row, multiply_add(_take(dense, recipe.pivot_place[row]), -1.0, 0.0, modulus))
             for at in range(recipe.tail_start[row], recipe.tail_start[row + 1]):

@@ -17,14 +17,13 @@ from reductions.kernels.lanes import (
     multiply_add,
     prefetch,
     products,
-    splat,
     store,
     zero_lanes,
 )
 from reductions.solver.circuit import MAX_INTEGER, Circuit
 from reductions.solver.coefficients import Functions, fill_functions, fill_rows
 from reductions.solver.primes import Probe, UnluckyError, fresh_prime, fresh_residues
-from reductions.solver.schedule import CHUNK, Program, schedule
+from reductions.solver.schedule import CHUNK, Stretch, schedule
 
 _TRIES = 3
 _AHEAD = 24
@@ -44,54 +43,45 @@ class _Bench(NamedTuple):
     registers: NDArray
     dense: NDArray
     scratch: NDArray
+    live: NDArray
+    """A register that is not live counts as zero, so a pass skips all that its input does not reach."""
 
 
 @kernel
 def _run(
-    program: Program,
-    slots: NDArray,
-    registers: NDArray,
-    live: NDArray,
-    wanted: NDArray,
-    results: NDArray,
-    modulus: Modulus,
+    steps: NDArray, chunk_passes: NDArray, pass_bit: int, first: int, end: int, bench: _Bench, modulus: Modulus
 ) -> None:
-    """Put each pass's outputs into the rows of `results` that wanted[pass, output] names; -1 names none.
-
-    A register that is not live counts as zero, so a pass skips all that its input does not reach.
-    """
-    steps, passes = program.steps, len(program.pass_bit)
-    for number in range(passes):
-        store(registers, 1 + number, splat(1.0))
-        live[1 + number] = 1
-        for chunk in range(len(program.chunk_passes)):
-            if program.chunk_passes[chunk] & program.pass_bit[number]:
-                for step in range(np.uint64(chunk * CHUNK), np.uint64(min((chunk + 1) * CHUNK, len(steps)))):
-                    read, written, code = np.uint32(steps[step, 0]), np.uint32(steps[step, 1]), steps[step, 2]
-                    if live[read]:
-                        ahead = min(step + np.uint64(_AHEAD), np.uint64(len(steps) - 1))
-                        prefetch(registers, steps[ahead, 0])
-                        prefetch(registers, steps[ahead, 1])
-                        so_far = load(registers, written * live[written])
-                        store(
-                            registers,
-                            written,
-                            multiply_add(load(slots, code >> 1), load(registers, read), so_far, modulus),
-                        )
-                        live[written], live[read] = 1, 1 - (code & 1)
-        live[1 + number] = 0
-        for output in range(program.outputs):
-            register = 1 + passes + output
-            if live[register] and wanted[number, output] >= 0:
-                store(results, wanted[number, output], load(registers, register))
-            live[register] = 0
+    slots, registers, live = bench.slots, bench.registers, bench.live
+    for chunk in range(first // CHUNK, (end + CHUNK - 1) // CHUNK):
+        if chunk_passes[chunk] & pass_bit:
+            for step in range(np.uint64(max(chunk * CHUNK, first)), np.uint64(min((chunk + 1) * CHUNK, end))):
+                read, written, code = np.uint32(steps[step, 0]), np.uint32(steps[step, 1]), steps[step, 2]
+                if live[read]:
+                    ahead = min(step + np.uint64(_AHEAD), np.uint64(len(steps) - 1))
+                    prefetch(registers, steps[ahead, 0])
+                    prefetch(registers, steps[ahead, 1])
+                    prefetch(slots, steps[ahead, 2] >> 1)
+                    so_far = load(registers, written * live[written])
+                    total = multiply_add(load(slots, code >> 1), load(registers, read), so_far, modulus)
+                    store(registers, written, total)
+                    live[written], live[read] = 1, 1 - (code & 1)
 
 
 @kernel
-def _push(edges: NDArray, coefficients: NDArray, weights: NDArray, modulus: Modulus) -> None:
+def _collect(bench: _Bench, first: int, wanted: NDArray, results: NDArray) -> None:
+    """Put the outputs, from that register on, into the rows that `wanted` names; -1 names none."""
+    for output in range(len(wanted)):
+        if bench.live[first + output] and wanted[output] >= 0:
+            store(results, wanted[output], load(bench.registers, first + output))
+        bench.live[first + output] = 0
+
+
+@kernel
+def _push(edges: NDArray, slots: NDArray, weights: NDArray, modulus: Modulus) -> None:
+    """At the first point alone."""
     for edge in range(len(edges)):
         upper, lower = edges[edge, 0], edges[edge, 1]
-        weights[lower] = multiply_add(weights[upper], coefficients[edges[edge, 2]], weights[lower], modulus)
+        weights[lower] = multiply_add(weights[upper], slots[edges[edge, 2], 0], weights[lower], modulus)
 
 
 class Replay:
@@ -102,16 +92,16 @@ class Replay:
         self.program = program = schedule(circuit)
         self.blocks = 0
         self._functions = Functions.of(circuit.functions)
-        places = max((recipe.places for recipe in circuit.recipes), default=0)
-        rows = circuit.slots, program.registers, places, max(places, 2 * len(circuit.functions))
+        places = max((recipe.places for recipe in circuit.recipes.values()), default=0)
+        rows = program.slots, program.registers, places, max(places, 2 * len(circuit.functions))
         size = LANE_BYTES * sum(rows)
         self.threads = max(1, min(self.budget.threads, int(0.9 * self.budget.spare) // size))
         self.budget.hold(self, self.threads * size)
         self._benches: SimpleQueue[_Bench] = SimpleQueue()
         for _ in range(self.threads):
-            bench = _Bench(*map(zero_lanes, rows))
-            bench.slots[: 2 * MAX_INTEGER + 1] = np.arange(-MAX_INTEGER, MAX_INTEGER + 1)[:, None]
-            self._benches.put(bench)
+            slots, registers, dense, scratch = map(zero_lanes, rows)
+            slots[: 2 * MAX_INTEGER + 1] = np.arange(-MAX_INTEGER, MAX_INTEGER + 1)[:, None]
+            self._benches.put(_Bench(slots, registers, dense, scratch, np.zeros(program.registers, np.uint8)))
         self._wanted = np.empty((len(program.pass_bit), program.outputs), np.int32)
         self._want(np.arange(self._wanted.size))
         self._is_narrowed = False
@@ -123,22 +113,43 @@ class Replay:
         passes, outputs = np.divmod(pairs, max(self.program.outputs, 1))
         self.targets, self.masters = (passes, outputs) if self.program.top_down else (outputs, passes)
 
-    def _block(self, prime: int, residues: NDArray, strict: bool = False) -> tuple[NDArray, NDArray, NDArray | None]:
-        """Fresh points, and the coefficients there. A `strict` block also gives the slots at its first point."""
-        modulus, bench, (slot, start, _) = modulus_of(prime), self._benches.get(), self._functions
+    def _fill(self, stretch: Stretch, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> bool:
+        """Fill its slots. Weights, if there are any, flow along its edges, and then the eliminations are checked too."""
+        modulus, is_strict = modulus_of(prime), weights is not None
+        for recipe in stretch.recipes:
+            if not fill_rows(recipe, points, bench.slots, bench.dense, bench.scratch, is_strict, modulus):
+                return False
+        for edges in stretch.edges if is_strict else ():
+            _push(edges, bench.slots, weights, modulus)
+        return True
+
+    def _results(self, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> NDArray | None:
+        """None if a point is singular."""
+        program, results = self.program, np.zeros((len(self._pairs), LANES))
+        for number, bit in enumerate(program.pass_bit.tolist()):
+            bench.registers[1 + number], bench.live[1 + number] = 1, 1
+            for stretch in program.stretches:
+                if number == 0 and not self._fill(stretch, points, bench, weights, prime):
+                    return None
+                _run(program.steps, program.chunk_passes, bit, stretch.first, stretch.end, bench, modulus_of(prime))
+            bench.live[1 + number] = 0
+            _collect(bench, 1 + len(program.pass_bit), self._wanted[number], results)
+        return results
+
+    def _block(self, prime: int, residues: NDArray, weights: NDArray | None = None) -> tuple[NDArray, NDArray]:
+        """Fresh points, and the coefficients there. The targets' weights, if given, flow to all nodes at the first."""
+        bench, (slot, start, *_) = self._benches.get(), self._functions
         try:
             self.budget.hold(_Bench, self.threads * LANE_BYTES * len(self._pairs))
             for _attempt in range(_TRIES):
                 points = fresh_residues(LANES).reshape(1, LANES)
-                if fill_functions(slot, start, residues, points, bench.slots, bench.scratch, modulus) and all(
-                    fill_rows(recipe, points, bench.slots, bench.dense, bench.scratch, strict, modulus)
-                    for recipe in self.circuit.recipes
-                ):
-                    results = np.zeros((len(self._pairs), LANES))
-                    live = np.zeros(self.program.registers, np.uint8)
-                    _run(self.program, bench.slots, bench.registers, live, self._wanted, results, modulus)
-                    return points[0], results, bench.slots[:, 0].copy() if strict else None
-                bench.dense[:] = 0
+                if fill_functions(slot, start, residues, points, bench.slots, bench.scratch, modulus_of(prime)):
+                    results = self._results(points, bench, weights, prime)
+                    if results is not None:
+                        return points[0], results
+                bench.dense[:] = bench.live[:] = 0
+                if weights is not None:
+                    weights[self.circuit.targets :] = 0
             raise UnluckyError
         finally:
             self._benches.put(bench)
@@ -170,19 +181,14 @@ class Replay:
         The whole circuit runs once more, without the schedule, from random weights. They must cancel wherever they
         did at the probe, and give each master what the coefficients say.
         """
-        circuit, prime = self.circuit, fresh_prime()
-        points, results, slots = self._block(prime, self._functions.residues(prime), strict=True)
-        values = self._narrowed(results)[:, 0].copy()
-        weights = np.zeros(circuit.nodes)
+        circuit, prime, weights = self.circuit, fresh_prime(), np.zeros(self.circuit.nodes)
         weights[: circuit.targets] = fresh_residues(circuit.targets)
-        for edges in circuit.edges:
-            _push(edges, slots, weights, modulus_of(prime))
+        points, results = self._block(prime, self._functions.residues(prime), weights)
+        values = self._narrowed(results)[:, 0].copy()
         differences = [int(weight) for weight in weights[list(circuit.masters.values())]]
         shares = products(weights[self.targets], values, modulus_of(prime))
         for master, share in zip(self.masters.tolist(), shares.tolist(), strict=True):
             differences[master] -= int(share)
-        if any(weights[nodes].any() for nodes in circuit.cancelled) or any(
-            difference % prime for difference in differences
-        ):
+        if any(weights[nodes].any() for nodes in circuit.cancelled) or any(each % prime for each in differences):
             raise UnluckyError
         return Probe(prime, int(points[0])), (values.astype(np.int64) % prime).tolist()

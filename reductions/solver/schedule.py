@@ -4,16 +4,27 @@ The program runs in passes. Top down, a pass pushes the weight 1 from one target
 master the value 1 and finds that master's coefficient in all targets. The cheaper direction is chosen.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reductions.errors import SolverError
 from reductions.kernels import kernel
 from reductions.kernels.lanes import bit_count
-from reductions.solver.circuit import Circuit
+from reductions.solver.circuit import MAX_NUMBER, TOO_LARGE, Circuit, Recipe
 
 CHUNK = 256
+
+
+class Stretch(NamedTuple):
+    """The steps first:end, the edges that they come from, and the recipes that fill their slots."""
+
+    first: int
+    end: int
+    edges: list[NDArray]
+    recipes: list[Recipe]
 
 
 class Program(NamedTuple):
@@ -27,6 +38,9 @@ class Program(NamedTuple):
     outputs: int
     registers: int
     top_down: bool
+    slots: int
+    stretches: list[Stretch]
+    """A single pass has one for each recipe. They all use the same slots, which then stay in the cache."""
 
 
 @kernel
@@ -87,6 +101,27 @@ def _reach(circuit: Circuit, inputs: NDArray, top_down: bool) -> tuple[NDArray, 
     return pass_bit, bits, work * max(len(inputs), 64) // 64
 
 
+def _place_slots(circuit: Circuit, shared: bool) -> tuple[dict[int, Recipe], int]:
+    """Move the recipes' slots, and those of their edges, behind all others. Returns the recipes and counts the slots."""
+    placed, end = {}, circuit.slots
+    for number, recipe in circuit.recipes.items():
+        placed[number] = recipe._replace(first_slot=circuit.slots if shared else end)
+        circuit.edges[number][:, 2] += placed[number].first_slot
+        end = max(end, placed[number].first_slot + recipe.slots)
+        if end >= MAX_NUMBER:
+            raise SolverError(TOO_LARGE)
+    return placed, end
+
+
+def _stretches(edges: list[NDArray], starts: list[int], recipes: dict[int, Recipe]) -> list[Stretch]:
+    """`starts` has the first step of each array of edges, and then the end."""
+    cuts = sorted({0, *recipes, len(edges)})
+    return [
+        Stretch(starts[first], starts[end], edges[first:end], [recipes[first]] if first in recipes else [])
+        for first, end in pairwise(cuts)
+    ]
+
+
 def schedule(circuit: Circuit) -> Program:
     circuit.budget.hold(Program, 12 * circuit.edge_count + 25 * circuit.nodes)
     targets, masters = np.arange(circuit.targets), np.array(list(circuit.masters.values()), np.int64)
@@ -94,13 +129,18 @@ def schedule(circuit: Circuit) -> Program:
     top_down = downward[2] <= upward[2]
     inputs, outputs, (pass_bit, bits, _) = (targets, masters, downward) if top_down else (masters, targets, upward)
     steps, is_read = np.empty((circuit.edge_count, 3), np.int32), np.zeros(circuit.nodes, bool)
-    start = len(steps)
+    is_one_pass, starts = top_down and len(inputs) == 1, [len(steps)]
+    recipes, slots = _place_slots(circuit, is_one_pass)
     for edges in circuit.edges[:: -1 if top_down else 1]:
-        start = _write_steps(edges, upward[1], top_down, is_read, steps, start)
-    steps = steps[start:]
+        starts.append(_write_steps(edges, upward[1], top_down, is_read, steps, starts[-1]))
+    steps = steps[starts[-1] :]
+    if is_one_pass:
+        stretches = _stretches(circuit.edges, [start - starts[-1] for start in reversed(starts)], recipes)
+    else:
+        stretches = [Stretch(0, len(steps), circuit.edges, list(recipes.values()))]
     register, pinned = np.zeros(circuit.nodes, np.int32), np.append(inputs, outputs)
     register[pinned] = 1 + np.arange(len(pinned))
     chunk_passes = np.zeros(-(-len(steps) // CHUNK), np.int64)
     registers = _allocate(steps, register, 1 + len(pinned), bits, chunk_passes, np.empty_like(register))
     circuit.budget.hold(Program, steps.nbytes)
-    return Program(steps, chunk_passes, pass_bit, len(outputs), registers, top_down)
+    return Program(steps, chunk_passes, pass_bit, len(outputs), registers, top_down, slots, stretches)

@@ -52,23 +52,32 @@ class Sector(System):
         self.seeded: set[Cell] = set()
 
     def _number(self, needed: set[Cell], budget: Budget) -> None:
-        """Columns are numbered once, with room to spare. Outgrowing them starts the elimination again."""
+        """Give these cells columns too. The rows keep their order, and move to the new numbers."""
         if needed <= self.cells:
             return
-        topology = self.topology
-        self.cells = box(self.cells) | box(needed, 1) | box((t.dots, t.numerator_power) for t in self.terminals)
+        topology, old_cells = self.topology, self._in_order()
+        self.cells |= needed | box((t.dots, t.numerator_power) for t in self.terminals)
         columns = sum(cell_size(topology, cell) for cell in self.cells)
-        budget.hold(self, BYTES_PER_COLUMN * columns)
+        budget.hold(self, BYTES_PER_COLUMN * columns + (self.size if old_cells else 0))
         if columns >= 2**31 - 2**16 or max(map(max, self.cells)) > MAX_SOLVER_INDEX:
             raise SolverError(f"the powers in {topology.label} are too high for the solver")
-        self.numbering = number_cells(topology, self.cells, len(self.terminals))
+        numbering = number_cells(topology, self.cells, self.ends)
         if self.terminals:
             exponents = self.templates.exponents(np.array([terminal.indices for terminal in self.terminals]))
-            columns_taken = columns_of(self.numbering, exponents)
-            self.numbering = number_cells(topology, self.cells, len(self.terminals))
-            self.numbering.representative[columns_taken] = 1 + np.arange(len(self.terminals))
-        self.clear(len(self.numbering.representative))
-        self.seeded = set()
+            taken = columns_of(numbering, exponents)
+            numbering = number_cells(topology, self.cells, self.ends)
+            numbering.representative[taken] = 1 + np.arange(self.ends)
+        if old_cells:
+            before, after = (
+                [0, *(each.cell_start[cell] for cell in old_cells)] for each in (self.numbering, numbering)
+            )
+            self.move_columns(np.array(before), np.array(after), len(numbering.representative))
+        else:
+            self.clear(len(numbering.representative))
+        self.numbering = numbering
+
+    def _in_order(self) -> list[Cell]:
+        return [cell for cell in sorted(self.cells, key=difficulty) if cell_size(self.topology, cell)]
 
     def _insert(self, seeds: NDArray, budget: Budget) -> None:
         for part in self.parts_of(seeds):
@@ -83,7 +92,7 @@ class Sector(System):
     def _seeds_near(self, cell: Cell, columns: NDArray, distance: int) -> NDArray | None:
         """Those that differ from the cell's columns by moving so many dots. None if they are much of the cell."""
         size, lines = cell_size(self.topology, cell), len(self.topology.lines)
-        if size < _SMALL_CELL or distance > _MOST_MOVED_DOTS or not box([cell], 1) <= self.cells:
+        if size < _SMALL_CELL or distance > _MOST_MOVED_DOTS:
             return None
         members, unit = cell_members(self.numbering, *cell, False), np.eye(lines, self.topology.size, dtype=np.int8)
         for step in range(distance + 1):
@@ -103,7 +112,7 @@ class Sector(System):
         return dict(zip(reached[left].tolist(), sums[left].astype(np.int64).tolist(), strict=True))
 
     def _cells_of(self, columns: NDArray) -> list[Cell]:
-        cells = [cell for cell in sorted(self.cells, key=difficulty) if cell_size(self.topology, cell)]
+        cells = self._in_order()
         starts = [self.numbering.cell_start[cell] for cell in cells]
         return [cells[place - 1] for place in _values_in(np.searchsorted(starts, columns, side="right"))]
 
@@ -121,7 +130,7 @@ class Sector(System):
         """Grow until the weighted sum reduces to terminals. Returns its columns, and what `reached` does."""
         lines = len(self.topology.lines)
         codes = _values_in(exponents[:, :lines].sum(axis=1) * 256 + exponents[:, lines:].sum(axis=1))
-        self._number(box({divmod(code, 256) for code in codes}, 1), budget)
+        self._number(box({divmod(code, 256) for code in codes}), budget)
         budget.hold(self, self.size)
         numbering, tries = None, Counter[Cell]()
         while True:
@@ -140,4 +149,5 @@ class Sector(System):
                 self.add_seeds(more, budget)
             else:
                 tries[cell] += 1
+                self._number(box([cell], 1), budget)
                 self._insert(near, budget)

@@ -18,7 +18,7 @@ _EQUATIONS_AT_ONCE = 1 << 12
 def _grown(array: NDArray, length: int) -> NDArray:
     if length <= len(array):
         return array
-    larger = np.zeros((length, *array.shape[1:]), array.dtype)
+    larger = np.empty((length, *array.shape[1:]), array.dtype)
     larger[: len(array)] = array
     return larger
 
@@ -54,6 +54,18 @@ class System:
             used_row=np.empty(4096, np.int32),
             used_value=np.empty(4096),
         )
+
+    def move_columns(self, starts: NDArray, new_starts: NDArray, columns: int) -> None:
+        """The columns from each start to the next get consecutive numbers from the new start on."""
+        rows, shifts = self.rows, (new_starts - starts).astype(np.int32)
+        count = int(rows.filled[0])
+        for numbers in (rows.pivot[:count], rows.tail_column[: rows.tail_start[count]]):
+            numbers += shifts[np.searchsorted(starts, numbers, side="right") - 1]
+        self._accumulator, self.rows = (
+            empty_accumulator(columns),
+            rows._replace(row_of_column=np.zeros(columns, np.int32)),
+        )
+        self.rows.row_of_column[rows.pivot[:count]] = 1 + np.arange(count)
 
     def _make_room(self, budget: Budget) -> None:
         rows, count = self.rows, int(self.rows.filled[0])

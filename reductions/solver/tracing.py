@@ -75,17 +75,17 @@ class _Selection:
         self.owner = np.repeat(np.arange(len(needed), dtype=np.int32), np.diff(start))
         self.on_cut = self.column != SET_ASIDE
 
-    def recipe(self, circuit: Circuit, place: NDArray, places: int) -> Recipe:
+    def recipe(self, place: NDArray, places: int) -> Recipe:
         rows, needed, on_cut = self.sector.rows, self.needed, self.on_cut
         tail_start, tail_entries = _entries(rows.tail_start, needed)
         used_start, used_entries = _entries(rows.used_start, needed)
         live_start = np.append(0, np.cumsum(np.diff(used_start)[self.live]))
         scales_and_tails = len(needed) + int(tail_start[-1])
-        _, first_slot = circuit.reserve(slots=scales_and_tails + int(live_start[-1]))
         multiplier_slot = np.zeros(len(needed), np.int64)
-        multiplier_slot[self.live] = first_slot + scales_and_tails + live_start[:-1]
+        multiplier_slot[self.live] = scales_and_tails + live_start[:-1]
         return Recipe(
-            first_slot=first_slot,
+            first_slot=0,
+            slots=scales_and_tails + int(live_start[-1]),
             places=places,
             level_start=np.cumsum(np.bincount(self.level, minlength=1)),
             trace=self.sector.templates.trace[rows.identity[needed]].astype(float),
@@ -102,12 +102,12 @@ class _Selection:
 
     def edges(self, recipe: Recipe, first_column_node: int, first_row_node: int) -> Iterator[NDArray]:
         """From each pivot to its tail, from each pivot to its row, and from each row to the rows that it used."""
-        first_tail_slot = recipe.first_slot + len(self.needed)
+        first_tail_slot = len(self.needed)
         pivots = first_column_node + recipe.pivot_place[self.solved]
         start, entries = _entries(recipe.tail_start, self.solved)
         tails = first_column_node + recipe.tail_place[entries]
         yield edges_of(np.repeat(pivots, np.diff(start)), tails, first_tail_slot + entries)
-        yield edges_of(pivots, first_row_node + self.solved, recipe.first_slot + self.solved)
+        yield edges_of(pivots, first_row_node + self.solved, self.solved)
         start, entries = _entries(recipe.used_start, self.live)
         users, used = np.repeat(first_row_node + self.live, np.diff(start)), first_row_node + recipe.used_row[entries]
         yield edges_of(users, used, first_tail_slot + recipe.tail_start[-1] + np.arange(len(entries)))
@@ -138,19 +138,21 @@ def copy_rows(
     # Every column of a tail comes from the identity of some needed row.
     is_touched = np.zeros(len(sector.rows.row_of_column), bool)
     is_touched[selection.column[selection.on_cut]] = is_touched[columns] = True
-    place, places = np.zeros(len(is_touched), np.int32), int(np.count_nonzero(is_touched))
-    place[is_touched] = np.arange(places)
-    recipe = selection.recipe(circuit, place, places)
-    circuit.recipes.append(recipe)
-    circuit.budget.hold(id(recipe), sum(array.nbytes for array in recipe[2:]))
+    touched = np.flatnonzero(is_touched)
+    place, places = np.zeros(len(is_touched), np.int32), len(touched)
+    place[touched] = np.arange(places)
+    recipe = selection.recipe(place, places)
+    circuit.budget.hold(id(recipe), sum(array.nbytes for array in recipe[3:]))
 
     first_node, _ = circuit.reserve(nodes=places + len(selection.needed))
     first_row_node = first_node + places
     circuit.add_edges(edges_of(references.source, first_node + place[columns], references.slot))
-    for edges in selection.edges(recipe, first_node, first_row_node):
-        circuit.add_edges(edges)
+    circuit.add_edges(np.vstack([*selection.edges(recipe, first_node, first_row_node)]), recipe)
     is_touched[reached] = False
-    circuit.cancelled += [first_node + place[is_touched], first_row_node + np.flatnonzero(selection.weights == 0)]
+    circuit.cancelled += [
+        first_node + np.flatnonzero(is_touched[touched]),
+        first_row_node + np.flatnonzero(selection.weights == 0),
+    ]
     return first_node + place[reached[~is_pivot]], selection.set_aside(first_row_node, references.keys.shape[1])
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from reductions.algebra.rational import RationalFunction
 from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
-from reductions.solver.circuit import Circuit, Nodes, References, distinct
+from reductions.solver.circuit import Circuit, Nodes, Recipe, References, distinct
 from reductions.solver.planning import Planner, Workshop
 from reductions.solver.primes import Probe, random
 from reductions.solver.sector import Sector
@@ -94,7 +94,7 @@ class _Unrecorded(Circuit):
     def reserve(self, nodes: int = 0, slots: int = 0) -> tuple[int, int]:
         return 0, 0
 
-    def add_edges(self, edges: NDArray) -> None:
+    def add_edges(self, edges: NDArray, recipe: Recipe | None = None) -> None:
         pass
 
     def merge(self, references: References) -> Nodes:

@@ -73,7 +73,7 @@ def topologies(loops: int, kind: str = "mixed") -> list[Topology]:
 def with_relations(loops: int) -> list[Topology]:
     """Those that have a terminal which is no master, with at most that many loops and no tadpole to spare."""
     chosen = (shape for shape in shapes().values() if shape.loops <= loops)
-    return [topology_by_label(label) for shape in chosen for label in FILES.removed(shape)]
+    return [topology_by_label(label) for shape in chosen for label in FILES.with_relations(shape)]
 
 
 @cache

@@ -1,16 +1,22 @@
 """The catalogue's files. Each is read when it is first needed, so a request pays only for the shapes that it meets.
 
 `masters-L.json` holds, for each shape with L loops, its masters and how deep each class was searched for relations.
-`relations/SHAPE.json.gz` holds the shape's other terminals, each in terms of masters. Products with a one-loop tadpole
+`relations/SHAPE.zip` has a member for each topology with other terminals, which gives those in terms of masters. Their
+denominators are products of a number and of entries in the member's list of factors. Products with a one-loop tadpole
 have no entry.
 """
 
-import gzip
+import io
 import json
+import zipfile
 from collections.abc import Iterable, Mapping
+from math import prod
 from pathlib import Path
 from typing import Any
 
+from flint import fmpz_poly
+
+from reductions.algebra.partial_fractions import denominator_factors
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.topology.labels import integral_by_label
 from reductions.topology.shapes import Shape
@@ -33,17 +39,42 @@ def _simplest_first(integrals: Iterable[Integral]) -> list[Integral]:
     return sorted(integrals, key=lambda integral: integral.sort_key)
 
 
+def _packed(rows: Mapping[Integral, Row]) -> str:
+    numbers: dict[tuple[int, ...], int] = {}
+
+    def entry(value: RationalFunction) -> list[Any]:
+        content, factors = denominator_factors(value)
+        listed = (tuple(map(int, factor.coeffs())) for factor, power in factors for _ in range(power))
+        return [value.coefficient_lists()[0], int(content), sorted(numbers.setdefault(f, len(numbers)) for f in listed)]
+
+    plain = {each.label: {m.label: entry(row[m]) for m in _simplest_first(row)} for each, row in rows.items()}
+    return json.dumps([list(numbers), plain], separators=(",", ":"))
+
+
+def _unpacked(text: bytes) -> dict[Integral, Row]:
+    listed, rows = json.loads(text)
+    factors = [fmpz_poly(each) for each in listed]
+
+    def value(top: list[int], content: int, numbers: list[int]) -> RationalFunction:
+        bottom = prod([factors[number] for number in numbers], start=fmpz_poly([content]))
+        return RationalFunction.from_normal_form(fmpz_poly(top), bottom)
+
+    return {
+        integral_by_label(label): {integral_by_label(master): value(*entry) for master, entry in row.items()}
+        for label, row in rows.items()
+    }
+
+
 class CatalogueFiles:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._masters: dict[int, dict[str, Any]] = {}
-        self._relations: dict[Shape, dict[str, Any]] = {}
 
     def _masters_path(self, loops: int) -> Path:
         return self.folder / f"masters-{loops}.json"
 
     def _relations_path(self, shape: Shape) -> Path:
-        return self.folder / "relations" / f"{shape.label}.json.gz"
+        return self.folder / "relations" / f"{shape.label}.zip"
 
     def _record(self, shape: Shape) -> dict[str, Any]:
         if shape.loops not in self._masters:
@@ -59,38 +90,36 @@ class CatalogueFiles:
         listed = self._record(topology.shape).get("masters", {}).get(topology.label, ())
         return [Integral(topology, (*indices, *[0] * (topology.size - len(indices)))) for indices in listed]
 
-    def removed(self, shape: Shape) -> dict[str, dict[str, Any]]:
-        """By topology, the label of each terminal that is no master, and its coefficients by the masters' labels."""
-        if shape not in self._relations:
-            has_file = self._record(shape).get("relations")
-            content = gzip.decompress(self._relations_path(shape).read_bytes()) if has_file else b"{}"
-            self._relations[shape] = json.loads(content)
-        return self._relations[shape]
+    def with_relations(self, shape: Shape) -> list[str]:
+        """The labels of its topologies that have a terminal which is no master."""
+        return self._record(shape).get("relations", [])
 
     def terminals(self, topology: Topology) -> dict[Integral, Row]:
         found = {master: {master: ONE} for master in self.masters(topology)}
-        for label, row in self.removed(topology.shape).get(topology.label, {}).items():
-            found[integral_by_label(label)] = {integral_by_label(m): RationalFunction(*c) for m, c in row.items()}
+        if topology.label in self.with_relations(topology.shape):
+            with zipfile.ZipFile(self._relations_path(topology.shape)) as archive:
+                found |= _unpacked(archive.read(topology.label))
         return {terminal: found[terminal] for terminal in _simplest_first(found)}
 
     def write(self, shape: Shape, terminals: Mapping[Integral, Row], depths: Depths) -> None:
         """Replace all that is known of a shape."""
         masters: dict[str, list[Any]] = {}
-        removed: dict[str, dict[str, Any]] = {}
+        removed: dict[str, dict[Integral, Row]] = {}
         for terminal in _simplest_first(terminals):
             (topology, indices, _), row = terminal, terminals[terminal]
             if terminal in row:
                 shown = indices if terminal.numerator_power else indices[: len(topology.lines)]
                 masters.setdefault(topology.label, []).append(list(shown))
             else:
-                coefficients = {master.label: row[master].coefficient_lists() for master in _simplest_first(row)}
-                removed.setdefault(topology.label, {})[terminal.label] = coefficients
+                removed.setdefault(topology.label, {})[terminal] = row
         if removed:
-            _replace(self._relations_path(shape), gzip.compress(file_text(removed).encode(), mtime=0))
+            with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+                for label, rows in removed.items():
+                    archive.writestr(zipfile.ZipInfo(label), _packed(rows), zipfile.ZIP_BZIP2)
+            _replace(self._relations_path(shape), content.getvalue())
         self._record(shape)
-        self._relations.pop(shape, None)
         records = self._masters[shape.loops]
-        records[shape.label] = {"searched": depths, "relations": sum(map(len, removed.values())), "masters": masters}
+        records[shape.label] = {"searched": depths, "relations": list(removed), "masters": masters}
         ordered = dict(sorted(records.items(), key=lambda item: (len(item[0]), item[0])))
         _replace(self._masters_path(shape.loops), file_text(ordered).encode())
 
