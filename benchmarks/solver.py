@@ -149,9 +149,9 @@ def profile(integral: str) -> None:
 
     (terms,) = filter_reading(read_expression(integral)).parts.values()
     replay = replay_of([terms], Workshop(), Budget(8 << 30, 1, progress))
-    Reconstruction(replay).finish()
+    (reconstruction := Reconstruction(replay)).finish()
     progress("", 1)
-    total, blocks = sum(seconds.values()), replay.blocks
+    total, blocks = sum(seconds.values()), reconstruction.sampler.blocks
     print(f"  {total:.2f} s:", ", ".join(f"{name} {share / total:.0%}" for name, share in seconds.items()))
     in_rows = sum(int(np.diff(each.tail_start)[each.used_row].sum()) for each in replay.circuit.recipes.values())
     operations = len(replay.program.steps) + in_rows

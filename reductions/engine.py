@@ -21,6 +21,7 @@ from reductions.wording import counted
 
 if TYPE_CHECKING:
     from reductions.solver.budget import Budget
+    from reductions.solver.sharing import Board, HelpersBoard
 
 DEFAULT_MEMORY_BUDGET = 4 << 30
 ROWS_AT_ONCE = 4000
@@ -64,6 +65,9 @@ class Store(Protocol):
     def claim(self, keys: Collection[str]) -> AbstractContextManager[object]:
         """Wait until nobody else computes any of these labels or digests, and keep others waiting meanwhile."""
 
+    def board(self, sums: Sequence[Row]) -> AbstractContextManager[Board | None]:
+        """Where the solver can keep and share its samples. They are dropped unless the work is interrupted."""
+
 
 class MemoryStore:
     def __init__(self) -> None:
@@ -86,6 +90,9 @@ class MemoryStore:
         self.sums.update({digest: stored.row for digest, stored in sums.items()})
 
     def claim(self, keys: Collection[str]) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def board(self, sums: Sequence[Row]) -> AbstractContextManager[Board | None]:
         return nullcontext()
 
 
@@ -194,6 +201,12 @@ class Engine:
 
         return sample([(max((i.loops for i in terms), default=1), terms) for terms in sums], self._budget())
 
+    def help_with(self, sums: Sequence[Row], board: HelpersBoard) -> None:
+        """Sample for another process, for as long as it works on these sums."""
+        from reductions.solver.solve import help_with
+
+        help_with(sums, self._budget(), board)
+
     def _budget(self) -> Budget:
         from reductions.solver.budget import Budget
 
@@ -202,7 +215,8 @@ class Engine:
     def _solve(self, sums: Sequence[tuple[int, Row]]) -> tuple[list[Row], Check]:
         from reductions.solver.solve import solve
 
-        rows, check = solve(sums, self._budget())
+        with self.store.board([terms for _, terms in sums]) as board:
+            rows, check = solve(sums, self._budget(), board)
         return rows, Check(*check)
 
     def _known(self, integrals: set[Integral]) -> dict[Integral, Row]:

@@ -15,6 +15,8 @@ class Lock(IntEnum):
     CLAIMING = 3
     PIECE = 4
     CLAIM = 5
+    HARD_REQUEST = 6
+    SAMPLE_BLOCK = 7
 
 
 _HOLDERS = """

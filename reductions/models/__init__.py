@@ -1,6 +1,7 @@
 from reductions.models.batch import BadLine, Batch, BatchEntry
 from reductions.models.history import Outcome, Visit
 from reductions.models.jobs import Claim, Job, Piece, Worker
+from reductions.models.sampling import HardRequest, SampleBlock
 from reductions.models.saved import Basis, Family, Lookup
 from reductions.models.tables import Cell, Computation, Integral, Master, Relation, StoredSum, SumRelation, Topology
 from reductions.models.values import MasterValue, ValueStep
@@ -14,6 +15,7 @@ __all__ = [
     "Claim",
     "Computation",
     "Family",
+    "HardRequest",
     "Integral",
     "Job",
     "Lookup",
@@ -22,6 +24,7 @@ __all__ = [
     "Outcome",
     "Piece",
     "Relation",
+    "SampleBlock",
     "StoredSum",
     "SumRelation",
     "Topology",

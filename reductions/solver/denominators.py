@@ -17,8 +17,9 @@ from reductions.solver.interpolation import (
     write_digits,
 )
 from reductions.solver.lifting import Remainders, denominator_of
-from reductions.solver.primes import UnluckyError, fresh_prime, fresh_residues
-from reductions.solver.replay import Replay, Samples
+from reductions.solver.primes import UnluckyError, fresh_residues
+from reductions.solver.replay import Samples
+from reductions.solver.sharing import Sampler
 
 SAMPLING = "Sampling"
 RECONSTRUCTING = "Reconstructing"
@@ -51,19 +52,19 @@ def _euclid(samples: Samples) -> nmod_poly | None:
     return factor * (1 / factor.leading_coefficient())
 
 
-def _sample_until_fixed(replay: Replay, prime: int, blocks: int) -> tuple[Samples, nmod_poly]:
+def _sample_until_fixed(sampler: Sampler, prime: int, blocks: int) -> tuple[Samples, nmod_poly]:
     samples = None
     while True:
-        replay.budget.report(SAMPLING, 1 - 30 / (50 + replay.blocks))
-        (more,) = replay.sample([prime], blocks)
+        sampler.budget.report(SAMPLING, 1 - 30 / (50 + sampler.blocks))
+        (more,) = sampler.sample([prime], blocks)
         if samples:
             more = Samples(prime, np.hstack([samples.points, more.points]), np.hstack([samples.values, more.values]))
         samples = more
-        replay.budget.hold(Denominators, 4 * samples.values.nbytes + 16 * len(samples.points) ** 2)
-        replay.budget.report(RECONSTRUCTING)
-        if (denominator := replay.budget.map(_euclid, [samples])[0]) is not None:
+        sampler.budget.hold(Denominators, 4 * samples.values.nbytes + 16 * len(samples.points) ** 2)
+        sampler.budget.report(RECONSTRUCTING)
+        if (denominator := sampler.budget.map(_euclid, [samples])[0]) is not None:
             return samples, denominator
-        blocks = replay.threads * (1 + len(samples.points) // LANES // replay.threads // 10)
+        blocks = sampler.threads * (1 + len(samples.points) // LANES // sampler.threads // 10)
 
 
 def _linear_factors(denominator: nmod_poly, prime: int) -> Factored:
@@ -75,9 +76,9 @@ def _linear_factors(denominator: nmod_poly, prime: int) -> Factored:
     return found
 
 
-def _common_denominator(replay: Replay) -> tuple[Factored, list[Samples]]:
+def _common_denominator(sampler: Sampler) -> tuple[Factored, list[Samples]]:
     """Factors other than the short linear ones are lifted together, from as many primes as that takes."""
-    samples, denominator = _sample_until_fixed(replay, fresh_prime(), replay.threads)
+    samples, denominator = _sample_until_fixed(sampler, sampler.prime(), sampler.threads)
     linear, all_samples, rests = _linear_factors(denominator, samples.prime), [samples], []
     while True:
         for factor, power in linear:
@@ -89,7 +90,7 @@ def _common_denominator(replay: Replay) -> tuple[Factored, list[Samples]]:
             raise UnluckyError
         if lifted := Remainders([each.prime for each in all_samples]).lift(np.array(rests).T):
             return linear + fmpz_poly(lifted[0]).factor()[1], all_samples
-        samples, denominator = _sample_until_fixed(replay, fresh_prime(), len(samples.points) // LANES)
+        samples, denominator = _sample_until_fixed(sampler, sampler.prime(), len(samples.points) // LANES)
         all_samples.append(samples)
 
 
@@ -110,7 +111,7 @@ def _cancel(common: Factored, samples: Samples) -> Denominators:
     return Denominators(factors, powers)
 
 
-def find_denominators(replay: Replay) -> tuple[Denominators, list[Samples]]:
+def find_denominators(sampler: Sampler) -> tuple[Denominators, list[Samples]]:
     """Also returns the samples that were taken, which fix the numerators modulo their primes."""
-    common, samples = _common_denominator(replay)
-    return replay.budget.map(lambda first: _cancel(common, first), samples[:1])[0], samples
+    common, samples = _common_denominator(sampler)
+    return sampler.budget.map(lambda first: _cancel(common, first), samples[:1])[0], samples

@@ -10,8 +10,9 @@ from reductions.algebra.rational import RationalFunction
 from reductions.kernels.lanes import LANES
 from reductions.solver.denominators import RECONSTRUCTING, SAMPLING, find_denominators
 from reductions.solver.lifting import Remainders
-from reductions.solver.primes import Probe, UnluckyError, fresh_prime
+from reductions.solver.primes import Probe, UnluckyError
 from reductions.solver.replay import Replay, Samples
+from reductions.solver.sharing import Board, Sampler
 
 CHECKING = "Checking at a fresh point"
 _FAILED_CHECKS = 4
@@ -19,9 +20,9 @@ _LIFTS_BETWEEN_REPORTS = 2000
 
 
 class Reconstruction:
-    def __init__(self, replay: Replay) -> None:
-        self._replay, self._budget = replay, replay.budget
-        self._denominators, samples = find_denominators(replay)
+    def __init__(self, replay: Replay, board: Board | None = None) -> None:
+        self._replay, self._budget, self.sampler = replay, replay.budget, Sampler(replay, board)
+        self._denominators, samples = find_denominators(self.sampler)
         is_term = self._budget.map(self._denominators.numerators, samples[:1])[0] != 0
         self._lengths = is_term.shape[1] - is_term[:, ::-1].argmax(axis=1)
         self._ends = np.cumsum(self._lengths).tolist()
@@ -49,8 +50,8 @@ class Reconstruction:
         blocks, threads = int(self._lengths.max()) // LANES + 1, self._replay.threads
         count = threads // gcd(blocks, threads) if blocks < 2 * threads else 1
         count *= 1 + len(self.primes) // count // 16
-        self._budget.report(SAMPLING, 1 - 30 / (50 + self._replay.blocks))
-        self._add(self._replay.sample([fresh_prime() for _ in range(count)], blocks))
+        self._budget.report(SAMPLING, 1 - 30 / (50 + self.sampler.blocks))
+        self._add(self.sampler.sample([self.sampler.prime() for _ in range(count)], blocks))
 
     def _denominator(self, number: int) -> fmpz_poly:
         powers = self._denominators.powers[number]

@@ -90,7 +90,6 @@ class Replay:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self.budget = circuit, circuit.budget
         self.program = program = schedule(circuit)
-        self.blocks = 0
         self._functions = Functions.of(circuit.functions)
         places = max((recipe.places for recipe in circuit.recipes.values()), default=0)
         rows = program.slots, program.registers, places, max(places, 2 * len(circuit.functions))
@@ -114,7 +113,7 @@ class Replay:
         self.targets, self.masters = (passes, outputs) if self.program.top_down else (outputs, passes)
 
     def _fill(self, stretch: Stretch, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> bool:
-        """Fill its slots. Weights, if there are any, flow along its edges, and then the eliminations are checked too."""
+        """Fill its slots. If there are weights, they flow along its edges, and the eliminations are checked."""
         modulus, is_strict = modulus_of(prime), weights is not None
         for recipe in stretch.recipes:
             if not fill_rows(recipe, points, bench.slots, bench.dense, bench.scratch, is_strict, modulus):
@@ -154,26 +153,19 @@ class Replay:
         finally:
             self._benches.put(bench)
 
-    def _narrowed(self, values: NDArray) -> NDArray:
+    def _narrowed(self, blocks: list[NDArray]) -> list[NDArray]:
         """After the first samples, forget the coefficients that are zero."""
         if self._is_narrowed:
-            return values
-        kept, self._is_narrowed = np.flatnonzero(values.any(axis=1)), True
+            return blocks
+        kept, self._is_narrowed = np.flatnonzero(blocks[0].any(axis=1)), True
         self._want(self._pairs[kept])
-        return values[kept]
+        return [values[kept] for values in blocks]
 
-    def sample(self, primes: Sequence[int], blocks: int) -> list[Samples]:
-        """That many blocks of fresh points modulo each prime. The first call takes one prime."""
-        residues = {prime: self._functions.residues(prime) for prime in primes}
-        tasks = [prime for prime in primes for _ in range(blocks)]
-        self.budget.hold(Samples, 2 * LANE_BYTES * len(tasks) * len(self._pairs))
-        done = self.budget.map(lambda prime: self._block(prime, residues[prime]), tasks, self.threads)
-        self.blocks += len(tasks)
-        parts = [done[start : start + blocks] for start in range(0, len(done), blocks)]
-        return [
-            Samples(prime, np.hstack([b[0] for b in part]), self._narrowed(np.hstack([b[1] for b in part])))
-            for prime, part in zip(primes, parts, strict=True)
-        ]
+    def sample(self, primes: Sequence[int]) -> list[Samples]:
+        """A block of fresh points modulo each."""
+        residues = {prime: self._functions.residues(prime) for prime in set(primes)}
+        done = self.budget.map(lambda prime: self._block(prime, residues[prime]), primes, self.threads)
+        return [*map(Samples, primes, [points for points, _ in done], self._narrowed([values for _, values in done]))]
 
     def checked_sample(self) -> tuple[Probe, list[int]]:
         """The coefficients at a fresh point modulo a fresh prime, with nothing from the probe taken on trust.
@@ -184,7 +176,7 @@ class Replay:
         circuit, prime, weights = self.circuit, fresh_prime(), np.zeros(self.circuit.nodes)
         weights[: circuit.targets] = fresh_residues(circuit.targets)
         points, results = self._block(prime, self._functions.residues(prime), weights)
-        values = self._narrowed(results)[:, 0].copy()
+        values = self._narrowed([results])[0][:, 0].copy()
         differences = [int(weight) for weight in weights[list(circuit.masters.values())]]
         shares = products(weights[self.targets], values, modulus_of(prime))
         for master, share in zip(self.masters.tolist(), shares.tolist(), strict=True):

@@ -102,7 +102,7 @@ def _reach(circuit: Circuit, inputs: NDArray, top_down: bool) -> tuple[NDArray, 
 
 
 def _place_slots(circuit: Circuit, shared: bool) -> tuple[dict[int, Recipe], int]:
-    """Move the recipes' slots, and those of their edges, behind all others. Returns the recipes and counts the slots."""
+    """Move the recipes' slots, and those of their edges, behind all others. Returns the recipes and the end."""
     placed, end = {}, circuit.slots
     for number, recipe in circuit.recipes.items():
         placed[number] = recipe._replace(first_slot=circuit.slots if shared else end)

@@ -7,11 +7,13 @@ from typing import TypeVar
 from reductions.algebra.rational import D
 from reductions.errors import MemoryBudgetError, SolverError
 from reductions.kernels.lanes import LANES
+from reductions.solver import sharing
 from reductions.solver.budget import Budget
 from reductions.solver.planning import PLANNED, Workshop, plan
 from reductions.solver.primes import UnluckyError
 from reductions.solver.reconstruction import Reconstruction
 from reductions.solver.replay import Replay
+from reductions.solver.sharing import Board
 from reductions.topology.catalogue import Row, padded, topologies
 from reductions.topology.filter import Progress
 from reductions.topology.topology import Integral
@@ -61,18 +63,27 @@ def _persist(attempt: Callable[[], Value], budget: Budget) -> Value:
     raise SolverError("the solver's result failed its check at a fresh point three times, so none is given")
 
 
-def solve(sums: Sums, budget: Budget) -> tuple[list[Row], tuple[int, int, int, int, float]]:
+def solve(sums: Sums, budget: Budget, board: Board | None = None) -> tuple[list[Row], tuple[int, int, int, int, float]]:
     """The exact rows; and the prime and point of their check, the primes and samples used, and the seconds."""
     start = perf_counter()
 
     def attempt() -> tuple[list[Row], tuple[int, int, int, int, float]]:
         replay = replay_of([terms for _, terms in sums], _workshop, budget)
-        reconstruction = Reconstruction(replay)
-        functions, probe = reconstruction.finish()
+        try:
+            reconstruction = Reconstruction(replay, board)
+            functions, probe = reconstruction.finish()
+        except UnluckyError:
+            if board:
+                board.clear()
+            raise
         rows = by_target(replay, functions, [loops for loops, _ in sums])
-        return rows, (*probe, len(reconstruction.primes), LANES * replay.blocks, perf_counter() - start)
+        return rows, (*probe, len(reconstruction.primes), LANES * reconstruction.sampler.blocks, perf_counter() - start)
 
     return _persist(attempt, budget)
+
+
+def help_with(sums: Sequence[Row], budget: Budget, board: sharing.HelpersBoard) -> None:
+    _persist(lambda: sharing.help_with(replay_of(sums, _workshop, budget), board), budget)
 
 
 def sample(sums: Sums, budget: Budget) -> tuple[int, int, list[dict[Integral, int]]]:

@@ -1,7 +1,7 @@
 """The engine's store in PostgreSQL. An integral is written whole or not at all, and writing it twice is harmless."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
@@ -10,11 +10,13 @@ import psycopg
 from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.utils.module_loading import import_string
 
 from reductions import models
 from reductions.engine import Check, Engine, Progress, StoredSum
 from reductions.errors import BubblesError
 from reductions.storage import claims, encoding
+from reductions.storage.board import MOST_SUMS, AskersBoard
 from reductions.topology.catalogue import Row
 from reductions.topology.labels import integral_by_label, stored_integral
 from reductions.topology.retired import in_current_masters
@@ -188,6 +190,17 @@ class DatabaseStore:
                 self._progress("Waiting for another process, which computes the same", 0)
 
         return claims.claim(keys, report)
+
+    @contextmanager
+    def board(self, sums: Sequence[Row]) -> Iterator[AskersBoard | None]:
+        if len(sums) > MOST_SUMS:
+            yield None
+            return
+        with closing(
+            AskersBoard(sums, lambda request: import_string(settings.BUBBLES_CALL_FOR_HELP)(request))
+        ) as board:
+            yield board
+            board.clear()
 
     def computations(self, integrals: Iterable[Integral], digests: Collection[str] = ()) -> list[models.Computation]:
         """When and how these results were computed and checked, the newest first."""

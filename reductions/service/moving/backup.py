@@ -25,7 +25,13 @@ MANIFEST = "manifest.json"
 BLOCK_BYTES = 1 << 20
 
 # These describe live processes or are caches, so they are saved empty.
-_PASSING = {"reductions_worker", "reductions_claim", "reductions_outcome"}
+_PASSING = {
+    "reductions_worker",
+    "reductions_claim",
+    "reductions_outcome",
+    "reductions_hardrequest",
+    "reductions_sampleblock",
+}
 _COUNTED = {
     "reductions_integral": ("integral",),
     "reductions_storedsum": ("sum",),
