@@ -6,8 +6,9 @@ import sys
 
 KERNEL = """if True:
     import numpy as np
-    from reductions.solver.circuit import products
-    print(products(np.array([3.0]), np.array([4.0]), (101.0, 1 / 101)), sum(products.stats.cache_hits.values()))"""
+    import sys
+    from reductions.kernels.lanes import products
+    print(products(np.array([3.0]), np.array([4.0]), (101.0, 1 / 101)), "numba" in sys.modules)"""
 
 SHORT_OF_MEMORY = """if True:
     import resource, psutil
@@ -15,7 +16,7 @@ SHORT_OF_MEMORY = """if True:
     from reductions.errors import MemoryBudgetError
     from tests.core.integrals import *
     warm_up()
-    hard = filtered(fmft(-12, *[1] * 9))
+    hard = filtered(fmft(-12, *[1] * 9)).in_full()
     unlimited = resource.getrlimit(resource.RLIMIT_DATA)
     resource.setrlimit(resource.RLIMIT_DATA, (psutil.Process().memory_info().data + (60 << 20), unlimited[1]))
     try:
@@ -34,14 +35,14 @@ def run(code, **environment):
 
 def test_a_damaged_kernel_is_compiled_again_and_kept(tmp_path):
     def zeros_inside(content):
-        return content[: len(content) // 3] + bytes(2000) + content[len(content) // 3 + 2000 :]
+        return content[: len(content) // 3] + bytes(200) + content[len(content) // 3 + 200 :]
 
-    assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] 0\n"
-    for pattern, damage in [("*.nbi", lambda _: b""), ("*.nbc", lambda _: b""), ("*.nbc", zeros_inside)]:
-        (path,) = tmp_path.rglob(pattern)
+    assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] True\n"
+    for damage in (lambda _: b"", zeros_inside):
+        (path,) = tmp_path.glob("*.kernel")
         path.write_bytes(damage(path.read_bytes()))
-        assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] 0\n"
-    assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] 1\n"
+        assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] True\n"
+    assert run(KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == "[12.] False\n"
 
 
 def test_a_failed_allocation_is_a_refusal_and_the_process_goes_on():

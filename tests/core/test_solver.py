@@ -65,12 +65,13 @@ def test_a_false_lift_is_caught_by_the_fresh_prime(monkeypatch):
 
 
 def test_a_wrong_program_gives_no_result_and_stores_none(monkeypatch):
-    def without_last_step(circuit):
+    def with_a_wrong_step(circuit):
         program = schedule(circuit)
-        return program._replace(steps=program.steps[:-1])
+        program.steps[-1, 2] ^= 2
+        return program
 
     schedule, store = replay.schedule, MemoryStore()
-    monkeypatch.setattr(replay, "schedule", without_last_step)
+    monkeypatch.setattr(replay, "schedule", with_a_wrong_step)
     with pytest.raises(SolverError, match="failed its check"):
         Engine(store).rows([DOTTED])
     assert store.rows == {}
@@ -132,15 +133,15 @@ def test_the_portable_path_gives_identical_results(tmp_path):
 
 def test_warming_up_compiles_all_that_any_request_needs():
     code = """if True:
-        from numba.core.dispatcher import Dispatcher
+        from reductions.kernels import Kernel
         import gc
         from reductions.engine import warm_up
         from tests.core.integrals import *
         def loaded():
-            return sum(len(each.signatures) for each in gc.get_objects() if isinstance(each, Dispatcher))
+            return sum(len(each.entries) for each in gc.get_objects() if isinstance(each, Kernel))
         warm_up()
         before = loaded()
-        for text in [fmft(-9, *[1] * 9), lines("k1:M9", "k2:0", "k1-k2:0"), lines(*"abcef", "a+b+c+e+f:M4")]:
+        for text in [fmft(-9, *[1] * 9), fmft(-10, *[1] * 9), lines("k1:M9", "k2:0", "k1-k2:0"), lines(*"abcef", "a+b+c+e+f:M4")]:
             reduced(text)
         ENGINE.sample([{}, filtered(fmft(-2, *[1] * 9)).parts.popitem()[1]])
         print(before > 0, loaded() - before)"""
