@@ -17,6 +17,13 @@ Entry = Callable[[bytes, bytes, bytes], int]
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p, ctypes.c_char_p, ctypes.c_char_p)
 
 
+def _address(array: NDArray) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times as quick as the line below
+    except (TypeError, ValueError):
+        return array.ctypes.data
+
+
 class Call:
     def __init__(self, arguments: tuple[Any, ...]) -> None:
         self._layout: list[Any] = []
@@ -31,7 +38,7 @@ class Call:
             if not value.flags.c_contiguous:
                 self._copies.append((value, value := value.copy()))
             self._layout.append((value.dtype, value.ndim))
-            self._words += value.ctypes.data, *value.shape
+            self._words += _address(value), *value.shape
             self._format += "Q" + "q" * value.ndim
         elif isinstance(value, tuple):
             self._layout.append((type(value), len(value)))

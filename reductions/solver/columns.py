@@ -4,7 +4,6 @@ Kernels see an integral as its exponents: the dots of each line, then the power 
 """
 
 from functools import cache
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +15,10 @@ from reductions.topology.topology import Topology
 Cell = tuple[int, int]
 """r dots and s numerator powers."""
 
-_SHARES = np.array(
-    [
-        [min(comb(total + parts - 1, total), 2**40) if parts else total == 0 for total in range(256)]
-        for parts in range(17)
-    ],
-    dtype=np.int64,
-)
+_SHARES = np.zeros((17, 256), np.int64)
+_SHARES[0, 0] = 1
+for _parts in range(1, len(_SHARES)):
+    _SHARES[_parts, :-1] = np.minimum(np.cumsum(_SHARES[_parts - 1, :-1]), 2**40)
 
 
 class Numbering(NamedTuple):
@@ -70,9 +66,9 @@ def _rank(shares: NDArray, exponents: NDArray, order: NDArray, row: int, first: 
     """The place of exponents[order[row, first:end]] among the lists with the same sum, and that sum."""
     rank = total = 0
     for position in range(end - 1, first, -1):
-        total += exponents[order[row, position]]
-        if total:
-            rank += shares[end - position + 1, total - 1]
+        total += exponents[np.uint64(order[np.uint64(row), np.uint64(position)])]
+        # For a total of 0 that is the last column, which holds zeros.
+        rank += shares[np.uint64(end - position + 1), np.uint8(total - 1)]
     if end > first:
         total += exponents[order[row, first]]
     return rank, total

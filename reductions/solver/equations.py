@@ -66,8 +66,13 @@ def sparsest_derivatives(topology: Topology, changes: Integers) -> list[tuple[Mo
     vectors = [vector for form in topology.forms if (vector := square_root(form))]
     candidates = [(direction, vector) for direction in cycles(topology.shape) for vector in vectors]
     candidates = [candidates[number] for number in np.argsort(term_counts(changes, candidates), kind="stable")]
-    echelon, _, rank = fmpz_mat([[a * b for a in u for b in v] for u, v in candidates]).transpose().rref()
-    return [candidates[next(i for i in range(row, len(candidates)) if echelon[row, i])] for row in range(rank)]
+    moves = np.einsum("ci,cj->ijc", *np.array(candidates).transpose(1, 0, 2)).reshape(topology.loops**2, -1)
+    # The first few nearly always hold them all.
+    for count in (4 * len(moves), len(candidates)):
+        echelon, _, rank = fmpz_mat(moves[:, :count].tolist()).rref()
+        if rank == len(moves):
+            break
+    return [candidates[next(i for i in range(row, count) if echelon[row, i])] for row in range(rank)]
 
 
 @cache
@@ -86,26 +91,34 @@ def equation_writer(column_of: Callable[[Any, NDArray], int]) -> Kernel:
     """The kernel that fills in the terms of equations and counts them, for one way of numbering integrals."""
 
     @kernel
-    def write_equations(numbering: Any, templates: Templates, equations: Equations) -> int:
-        sign, size, count = templates.sign, equations.seed.shape[1], 0
+    def write_equations(numbering: Any, templates: Templates, equations: Equations, neighbours: NDArray) -> int:
+        """The identities at one seed share their columns: neighbours[raised, lowered] is (1 + its first, column)."""
+        sign, size, count, first, own_column = templates.sign, equations.seed.shape[1], 0, 0, 0
         for equation in range(len(equations.seed)):
             seed, identity, own = equations.seed[equation], equations.identity[equation], count
-            equations.column[own], equations.coefficient[own] = column_of(numbering, seed), 0
+            difference = equation == 0
+            for variable in range(size):
+                difference |= seed[variable] != equations.seed[equation - 1, variable]
+            if difference:
+                first, own_column = equation + 1, column_of(numbering, seed)
+            equations.column[own], equations.coefficient[own] = own_column, 0
             count += 1
             for term in range(templates.term_start[identity], templates.term_start[identity + 1]):
-                raised, lowered = templates.raised[term], templates.lowered[term]
+                raised, lowered = np.uint64(templates.raised[term]), np.uint64(templates.lowered[term])
                 coefficient = templates.factor[term] * (-1 - seed[raised] if sign[raised] > 0 else seed[raised])
                 if raised == lowered:
                     equations.coefficient[own] += coefficient
                 elif coefficient:
-                    column = SET_ASIDE
-                    if sign[lowered] <= 0 or seed[lowered] > 0:
-                        seed[raised] += sign[raised]
-                        seed[min(lowered, size - 1)] -= sign[lowered]
-                        column = column_of(numbering, seed)
-                        seed[raised] -= sign[raised]
-                        seed[min(lowered, size - 1)] += sign[lowered]
-                    equations.column[count], equations.coefficient[count] = column, coefficient
+                    if neighbours[raised, lowered, 0] != first:
+                        column, moved = SET_ASIDE, min(lowered, np.uint64(size - 1))
+                        if sign[lowered] <= 0 or seed[lowered] > 0:
+                            seed[raised] += sign[raised]
+                            seed[moved] -= sign[lowered]
+                            column = column_of(numbering, seed)
+                            seed[raised] -= sign[raised]
+                            seed[moved] += sign[lowered]
+                        neighbours[raised, lowered, 0], neighbours[raised, lowered, 1] = first, column
+                    equations.column[count], equations.coefficient[count] = neighbours[raised, lowered, 1], coefficient
                     equations.template_term[count] = term
                     count += 1
             equations.start[equation + 1] = count
@@ -118,4 +131,5 @@ def written(writer: Kernel, numbering: Any, templates: Templates, seeds: NDArray
     """One equation for each row of seeds, with the identity beside it."""
     terms = np.empty((3, len(seeds) * (1 + int(np.diff(templates.term_start).max()))), np.int32)
     equations = Equations(seeds, identities, np.zeros(len(seeds) + 1, np.int64), *terms)
-    return Equations(*equations[:3], *terms[:, : writer(numbering, templates, equations)])
+    neighbours = np.zeros((len(templates.sign), len(templates.sign), 2), np.int32)
+    return Equations(*equations[:3], *terms[:, : writer(numbering, templates, equations, neighbours)])
