@@ -19,7 +19,8 @@ def master_for(loops: int, monomial: Monomial) -> Master:
     if filtered.label and filter_integrand(integral_by_label(filtered.label).integrand).parts == filtered.parts:
         return Master(filtered.label, loops, monomial)
     topology = filtered.topologies[0].label if filtered.topologies else f"L{loops}"
-    digest = digest_of(loops, next(iter(filtered.parts.values()), {}))
+    parts = filtered.in_full().parts if filtered.in_full else filtered.parts
+    digest = digest_of(loops, next(iter(parts.values()), {}))
     return Master(f"{topology}x{digest[:_DIGEST_LENGTH]}", loops, monomial)
 
 

@@ -17,7 +17,7 @@ Entry = Callable[[bytes, bytes, bytes], int]
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p, ctypes.c_char_p, ctypes.c_char_p)
 
 
-def _address(array: NDArray) -> int:
+def _address(array: Any) -> int:
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times as quick as the line below
     except (TypeError, ValueError):

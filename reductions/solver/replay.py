@@ -125,6 +125,10 @@ class Replay:
     def _results(self, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> NDArray | None:
         """None if a point is singular."""
         program, results = self.program, np.zeros((len(self._pairs), LANES))
+        if not len(program.pass_bit):  # All has cancelled, and that needs its check too.
+            return (
+                results if all(self._fill(each, points, bench, weights, prime) for each in program.stretches) else None
+            )
         for number, bit in enumerate(program.pass_bit.tolist()):
             bench.registers[1 + number], bench.live[1 + number] = 1, 1
             for stretch in program.stretches:

@@ -32,9 +32,9 @@ def test_a_batch_from_upload_to_download(page):
     assert [result.get("input") for result in json.loads(download.value.path().read_text())["results"]][:12] == LINES
 
     page.get_by_role("link", name="Poles").click()
-    page.get_by_label("About d").fill("15")
+    page.get_by_label("About d").fill("21")
     page.get_by_label("About d").press("Enter")
-    expect(page).to_have_url(re.compile("about=15"))
+    expect(page).to_have_url(re.compile("about=21"))
     page.get_by_role("button", name="Find a basis without these poles").click()
     expect(page.get_by_text("no coefficient has a pole")).to_be_visible(timeout=PATIENCE_MS)
 

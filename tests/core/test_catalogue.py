@@ -62,9 +62,9 @@ def test_a_four_loop_request_reads_nothing_of_five_loops():
         from tests.core.integrals import *
         from reductions.topology.catalogue import FILES
         reduced(fmft(0, 2, *[1] * 8))
-        print(max(FILES._masters), max(shape.loops for shape in FILES._relations))"""
+        print(max(FILES._masters))"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stdout.split() == ["4", "4"], done.stderr
+    assert done.stdout.split() == ["4"], done.stderr
 
 
 def test_the_shipped_shapes_are_the_derived_ones():

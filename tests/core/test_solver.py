@@ -141,7 +141,8 @@ def test_warming_up_compiles_all_that_any_request_needs():
             return sum(len(each.entries) for each in gc.get_objects() if isinstance(each, Kernel))
         warm_up()
         before = loaded()
-        for text in [fmft(-9, *[1] * 9), fmft(-10, *[1] * 9), lines("k1:M9", "k2:0", "k1-k2:0"), lines(*"abcef", "a+b+c+e+f:M4")]:
+        reduced(fmft(-10, *[1] * 9))
+        for text in [fmft(-9, *[1] * 9), lines("k1:M9", "k2:0", "k1-k2:0"), lines(*"abcef", "a+b+c+e+f:M4")]:
             reduced(text)
         ENGINE.sample([{}, filtered(fmft(-2, *[1] * 9)).parts.popitem()[1]])
         print(before > 0, loaded() - before)"""

@@ -26,6 +26,10 @@ def served(tmp_path_factory):
         yield installation
 
 
+def as_in_a_terminal():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def commands(installation):
     return [each for each in installation.processes("bubbles_site.handover") if each.cwd() == str(installation.home)]
 
@@ -61,7 +65,7 @@ def test_files_are_those_of_the_callers_folder_and_mask(served, tmp_path):
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, -15), (signal.SIGKILL, -9)])
 def test_a_signal_ends_the_computation(served, number, status):
-    command = served.start("reduce", SLOW, "--quiet", cwd=served.home)
+    command = served.start("reduce", SLOW, "--quiet", cwd=served.home, preexec_fn=as_in_a_terminal)
     wait_until(lambda: served.query("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND classid = 5"))
     assert commands(served)
     command.send_signal(number)

@@ -82,6 +82,7 @@ def test_a_killed_worker_loses_nothing(installation, undisturbed):
         wait_for_writer()
         checkpoints = installation.query("SELECT id FROM reductions_piece WHERE state = 'done' ORDER BY 1")
         kill([worker])
+        wait_until(lambda: not installation.processes("worker --queue"), what="its children to follow it")
     installation.start_worker()
     wait_for_jobs(installation)
     assert contents(installation) == undisturbed

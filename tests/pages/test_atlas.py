@@ -58,7 +58,9 @@ def test_powers_and_masses_lead_to_the_reduction(send, member, fields, expected)
             assert_equal(shown[label], coefficient)
 
 
-@pytest.mark.parametrize(("fields", "cause"), [({"a1": "x"}, "Index 1"), ({"a5": 1}, "Index 5"), ({"a1": 99}, "limit")])
+@pytest.mark.parametrize(
+    ("fields", "cause"), [({"a1": "x"}, "Index 1"), ({"a5": 1}, "Index 5"), ({"a1": 119}, "limit")]
+)
 def test_bad_powers_are_refused_on_the_page(member, fields, cause):
     assert cause in member.post("/atlas/L3t4aMMMM/", fields).text
     assert not Job.objects.exists()
