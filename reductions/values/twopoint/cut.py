@@ -158,7 +158,8 @@ def cell_of(indices: Indices) -> Cell:
 
 def simplest_masters(sector: Sector, probe: Probe) -> list[Indices]:
     """The functions that the identities leave, up to a level that brings no new one."""
-    for level in range(1, _LAST_LEVEL):
+    # The four-loop banana, which can stand beside an opened tadpole, has a master with two dots and none with one.
+    for level in range(1 if sector.topology.loops < 5 else 2, _LAST_LEVEL):
         candidates = members(sector, up_to(level))
         cut = Cut(sector, up_to(level + 1), [], candidates, probe)
         free = candidates[cut.rows.first[cut.other_columns] < 0]
