@@ -158,7 +158,7 @@ class Engine:
                 raise
             try:
                 return self._reduce([self._as_stored(filtered) for filtered in batch], compute)
-            except InputError:
+            except (InputError, NotStoredError):
                 raise missing from None
 
     def _reduce(self, batch: Sequence[Filtered], compute: bool) -> list[Reduction]:

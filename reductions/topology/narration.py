@@ -43,7 +43,8 @@ class Trail:
             yield f"Removed {_named(self.triangles)} by the triangle rule."
         if kept := sum(not integral.is_standard for integral in integrals):
             yield f"Left {counted(kept, 'term')} for the solver to multiply out and take to lower topologies."
-        yield f"That leaves {counted(len(integrals) - kept, 'standard integral')}{' besides' if kept else ''}."
+        if not kept or kept < len(integrals):
+            yield f"That leaves {counted(len(integrals) - kept, 'standard integral')}{' besides' if kept else ''}."
 
     def zero_reason(self) -> str:
         if not self.terms:
