@@ -1,7 +1,6 @@
 """Export every stored integral in each format, and a small part of them, to see whether memory grows.
 
 Also times a batch of the same labels through `bubbles reduce`, and one stored integral as a command.
-Targets: 100,000 stored integrals in 60 s in flat memory, and one stored integral in 1 s.
 """
 
 import argparse

@@ -110,8 +110,9 @@ def main() -> None:
         (ours, our_value), (theirs, their_value) = runs[1], run_fire(given.fire, frame, setting)
         if our_value != their_value:
             raise SystemExit(f"The answers for N = {power} differ.")
+        times = f"Bubbles {ours.cpu_seconds:.2f} s, FIRE {theirs.cpu_seconds:.2f} s of processor"
         ratio = theirs.cpu_seconds / ours.cpu_seconds
-        print(f"N = {power}: Bubbles {ours}; FIRE {theirs}; ratio {ratio:.1f}; {len(our_value)} coefficients agree")
+        print(f"N = {power}: {times}; ratio {ratio:.1f}; {len(our_value)} coefficients agree", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Time `bubbles reduce` on integrals that are beyond FMFT, on easy ones and on stored ones, and profile the solver.
+"""Time `bubbles reduce` on one core, on integrals that are beyond its peers, on easy ones and on stored ones, and profile the solver.
 
 Commands run on an empty database with the kernels compiled. Each figure is the median of --repeats runs.
 """
@@ -28,14 +28,24 @@ from reductions.topology.catalogue import topologies
 from reductions.topology.cells import index_lists
 from reductions.topology.topology import Integral
 
+ONE_DOT = from_indices([2, *[1] * 8, 0])
 HARD = {
-    "N = 8": benchmark_integral(8),
-    "N = 12": benchmark_integral(12),
+    "one dot on nine lines": ONE_DOT,
+    **{f"N = {power}": benchmark_integral(power) for power in (12, 16, 20)},
+    "(-3 x 4, 1 x 6)": from_indices([*[-3] * 4, *[1] * 6]),
     "(-6, 2 x 6, 1 x 3)": from_indices([-6, *[2] * 6, *[1] * 3]),
+    **{f"MATAD, four lines to the {n}": f"s1m^{n}*s2m^{n}*s4m^{n}*s5m^{n}/p3.p3/p6.p6" for n in (8, 20)},
 }
+PROFILED = ("N = 12", "(-6, 2 x 6, 1 x 3)")
 
-FIVE_LOOPS = {"r = s = 2": "2,2,1,1,1,1,1,1,1,1,1,1,-1,-1,0", "r = s = 4": "2,2,2,2,1,1,1,1,1,1,1,1,-2,-1,-1"}
+FIVE_LOOPS = {
+    "r = s = 2": "2,2,1,1,1,1,1,1,1,1,1,1,-1,-1,0",
+    "r = s = 4": "2,2,2,2,1,1,1,1,1,1,1,1,-2,-1,-1",
+    "r = s = 5": "2,2,2,2,2,1,1,1,1,1,1,1,-2,-2,-1",
+}
 """Indices for each of the four massive topologies with twelve lines."""
+
+SECONDS_TO_SETTLE = 8
 
 IN_WORKER = """
 import time
@@ -81,7 +91,7 @@ def spread(seconds: list[float]) -> str:
 
 def time_commands(repeats: int) -> None:
     for name, integral in HARD.items():
-        runs = [cold_and_stored(integral) for _ in range(repeats)]
+        runs = [cold_and_stored(integral, "1") for _ in range(repeats)]
         print(f"{name}: {median([cold for cold, _ in runs])}; stored: {median([stored for _, stored in runs])}")
 
 
@@ -106,6 +116,16 @@ def time_easy(repeats: int) -> None:
     with private_home() as home, home.running("serve", "--port", 0):
         seconds = home.evaluate(IN_WORKER.format(texts=easy_integrals(10 * repeats))).split()
     print(f"r + s = 3 in a running worker: {spread([*map(float, seconds)])}")
+
+
+def time_beside_serve(repeats: int) -> None:
+    seconds = []
+    for _ in range(repeats):
+        with private_home() as home, home.running("serve", "--port", 0):
+            time.sleep(SECONDS_TO_SETTLE)
+            seconds.append([home.run("reduce", each).seconds for each in (ONE_DOT, ONE_DOT, benchmark_integral(3))])
+    for name, each in zip(("one dot", "the same, stored", "N = 3"), zip(*seconds, strict=True), strict=True):
+        print(f"beside serve, {name}: {spread(list(each))}")
 
 
 def time_compiling(_: int) -> None:
@@ -162,9 +182,9 @@ def profile(integral: str) -> None:
 def profile_stages(_: int) -> None:
     warm_up(None)
     print(f"peak: {peak_rate() / 1e9:.2f} G multiply-adds a second on one core")
-    for name, integral in HARD.items():
+    for name in PROFILED:
         print(f"{name}, one core:")
-        profile(integral)
+        profile(HARD[name])
 
 
 PARTS: dict[str, Callable[[int], None]] = {
@@ -172,6 +192,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "five-loops": time_five_loops,
     "cores": time_cores,
     "easy": time_easy,
+    "serve": time_beside_serve,
     "compiling": time_compiling,
     "stages": profile_stages,
 }
