@@ -1,8 +1,9 @@
 """Masters whose differential equations have no needless singular points, above all none that moves with d."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import combinations, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ Choice = tuple[int, ...]
 _LEVEL = 2
 _MOST_SWAPS = 3
 _FINALISTS = 100
+_MOST_MINORS = 40_000
+_ROUNDS = 12
 
 
 class Basis(NamedTuple):
@@ -70,12 +73,14 @@ def _common_denominator(
 
 
 def _minors(numerators: list[list[nmod_poly]]) -> Iterator[dict[tuple[Choice, Choice], nmod_poly]]:
-    """Those of size 1, 2 and so on that do not vanish, by their rows and columns."""
+    """Those of size 1, 2 and so on that do not vanish, by their rows and columns. The last rows may be left out."""
     smaller: dict[tuple[Choice, Choice], nmod_poly] = {((), ()): numerators[0][0] ** 0}
     width = len(numerators[0])
     for size in range(1, min(width, _MOST_SWAPS) + 1):
-        minors = {}
-        for rows, columns in product(combinations(range(len(numerators)), size), combinations(range(width), size)):
+        minors, height = {}, len(numerators)
+        while comb(height, size) * comb(width, size) > _MOST_MINORS:
+            height -= 1
+        for rows, columns in product(combinations(range(height), size), combinations(range(width), size)):
             parts = ((n, smaller.get((rows[1:], columns[:n] + columns[n + 1 :]))) for n in range(size))
             if minor := sum((-1) ** n * numerators[rows[0]][columns[n]] * part for n, part in parts if part):
                 minors[rows, columns] = minor
@@ -83,25 +88,36 @@ def _minors(numerators: list[list[nmod_poly]]) -> Iterator[dict[tuple[Choice, Ch
         smaller = minors
 
 
+def _swaps(denominator: nmod_poly, numerators: list[list[nmod_poly]], present: nmod_poly) -> Iterable[tuple[int, int]]:
+    """The candidates that promise the least harm, and their places. A basis is singular where its determinant is 0."""
+    least, best = _harm(denominator, present), tuple[Choice, Choice](((), ()))
+    for size, minors in enumerate(_minors(numerators)):
+        excess = denominator**size
+        determinants = {swap: minor // minor.gcd(excess) for swap, minor in minors.items()}
+        for swap in sorted(determinants, key=lambda s: _without(determinants[s], present).degree())[:_FINALISTS]:
+            if (harm := _harm(determinants[swap], present)) < least:
+                least, best = harm, swap
+        if not least[0] and not least[2]:
+            break
+    return zip(*best, strict=True)
+
+
 @cache
 def basis_of(sector: Sector) -> Basis:
-    """The simplest ones, with a few swaps. A basis is singular where the determinant of its members vanishes."""
+    """The simplest masters, with a few swaps at a time for as long as that helps."""
     masters = simplest_masters(sector, Probe.fresh())
     if not masters:
         return Basis([], 0, 0)
     level = max(_LEVEL, *(sum(cell_of(master)) for master in masters))
     candidates = list(dict.fromkeys(sector.canonical(tuple(each)) for each in members(sector, up_to(level)).tolist()))
-    denominator, numerators = _common_denominator(sector, masters, candidates)
-    present = nmod_poly(small_factors(denominator)[0] * fmpz_poly([0, 1, 1]), denominator.modulus())
-    least, best = _harm(denominator, present), masters
-    sizes = enumerate(_minors(numerators))
-    while any(least) and (found := next(sizes, None)):
-        excess = denominator ** found[0]
-        determinants = {swap: minor // minor.gcd(excess) for swap, minor in found[1].items()}
-        for swap in sorted(determinants, key=lambda s: _without(determinants[s], present).degree())[:_FINALISTS]:
-            if (harm := _harm(determinants[swap], present)) < least:
-                replaced = {place: candidates[candidate] for candidate, place in zip(*swap, strict=True)}
-                least, best = harm, [replaced.get(place, master) for place, master in enumerate(masters)]
-        if not least[0] and not least[2]:
-            break
-    return Basis(best, *least[:2])
+    harms: dict[tuple[Indices, ...], tuple[int, int, int]] = {}
+    usual = None
+    while tuple(masters) not in harms and len(harms) < _ROUNDS:
+        denominator, numerators = _common_denominator(sector, masters, candidates)
+        usual = usual or small_factors(denominator)[0] * fmpz_poly([0, 1, 1])
+        present = nmod_poly(usual, denominator.modulus())
+        harms[tuple(masters)] = harm = _harm(denominator, present)
+        for candidate, place in _swaps(denominator, numerators, present) if any(harm) else ():
+            masters[place] = candidates[candidate]
+    best = min(harms, key=harms.__getitem__)
+    return Basis(list(best), *harms[best][:2])
