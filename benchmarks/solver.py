@@ -1,4 +1,4 @@
-"""Time `bubbles reduce` on one core, on integrals that are beyond its peers, on easy ones and on stored ones, and profile the solver.
+"""Time `bubbles reduce` on one core, on hard, easy and stored integrals, and profile the solver.
 
 Commands run on an empty database with the kernels compiled. Each figure is the median of --repeats runs.
 """

@@ -63,7 +63,7 @@ class Coefficient(NamedTuple):
 def _coefficients(evaluation: Evaluation) -> list[Coefficient]:
     rows = []
     for term in evaluation.terms:
-        digits = mathml.html(mathml.signed_sum([drawing.number(term.number, _DIGITS_OF_A_MASTER)]))
+        digits = mathml.html(mathml.signed_sum([drawing.number(term.number, evaluation.request.digits)]))
         is_short = term.exact is not None and len(term.exact.terms) <= _LONGEST_FORM
         form = mathml.html(mathml.signed_sum(drawing.exact(term.exact))) if term.exact and is_short else ""
         rows.append(Coefficient(term.power, digits, form))
@@ -83,9 +83,10 @@ def _computations(label: str) -> list[tuple[Value, int, MasterValue | None]]:
 def of_master(master: Integral, answer: Answer) -> dict[str, Any]:
     """What its page shows. The answer is that of its label."""
     evaluator, factors, tables = values.stored_evaluator(), factors_of(master.label), {}
+    shipment = shipped.shipment_of(master.loops)
     for about in map(Fraction, shipped.DIMENSIONS):
         with suppress(BubblesError):
-            request = Request(about, shipped.ORDER, digits=_DIGITS_OF_A_MASTER, exact=True)
+            request = Request(about, shipment.order, digits=min(_DIGITS_OF_A_MASTER, shipment.digits - 10), exact=True)
             tables[about] = _coefficients(evaluator.one(answer, request))
     known = ([evaluator.value(factor, Fraction(about)) for about in shipped.DIMENSIONS] for factor in factors)
     curves = [curve(list(filter(None, each)), plot.DIMENSIONS) for each in known]

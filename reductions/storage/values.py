@@ -16,9 +16,8 @@ from reductions.errors import BubblesError
 from reductions.models import MasterValue
 from reductions.topology.catalogue import is_master
 from reductions.topology.labels import integral_by_label
-from reductions.values.evaluation import MOST_LOOPS
 from reductions.values.evaluator import MOST_TERMS, base_of
-from reductions.values.products import factors_of, loops_of
+from reductions.values.products import factors_of
 from reductions.values.value import Json, Value
 
 VERSION = 1
@@ -40,7 +39,7 @@ def decoded(label: str, about: str, data: Any) -> Value:
         if data["version"] == VERSION and data["sha256"] == _digest(label, about, data["coefficients"]):
             value = Value.from_json(label, Fraction(*map(int, about.split("/"))), data)
             is_stored = is_master(integral_by_label(label)) and factors_of(label) == (label,)
-            is_in_range = loops_of(label) <= MOST_LOOPS and base_of(value.about) == value.about
+            is_in_range = base_of(value.about) == value.about
             is_small = all(abs(each.exponent) <= _FARTHEST_EXPONENT for each in value.coefficients)
             if is_stored and is_in_range and is_small and 0 < len(value.coefficients) <= MOST_TERMS:
                 return value

@@ -16,7 +16,6 @@ from reductions.values import shipped
 from reductions.values.exact.deriving import exact_forms
 from reductions.values.flow.recipe import Recipe, Sum
 from reductions.values.planning import make_recipe, shifts_of
-from reductions.values.products import prime_masters
 from reductions.values.sampling import Sample, Scheme, assemble, scheme_for
 from reductions.values.value import Demand, Json, Value, pole_bound
 
@@ -53,16 +52,16 @@ def compute(demand: Demand, engine: Engine) -> list[Value]:
 class Derivation:
     """Of the shipped values. Each finished step is a file in the folder, so it resumes, and processes can share it."""
 
-    def __init__(self, folder: Path, loops: int, kind: str, engine: Engine) -> None:
-        self.folder, self.engine = folder, engine
-        self.labels = tuple(prime_masters(loops, kind))
+    def __init__(self, folder: Path, shipment: shipped.Shipment, kind: str, engine: Engine) -> None:
+        self.folder, self.shipment, self.engine = folder, shipment, engine
+        self.labels = tuple(shipment.labels(kind))
         if self._kept("masters", lambda: self.labels) != list(self.labels):
             raise InputError(f"{folder} holds a derivation of other masters; name another folder")
         self.plan = Plan.from_json(self._kept("plan", lambda: Plan.of(self.labels, engine)))
         self.schemes: dict[Demand, Scheme] = {}
         for about in map(Fraction, shipped.DIMENSIONS):
-            terms = shipped.ORDER + 1 + pole_bound(shipped.LOOPS, about)
-            demand = Demand(self.labels, about, terms, shipped.DIGITS + 2)
+            terms = shipment.order + 1 + pole_bound(shipped.shipment_of(shipment.loops).loops, about)
+            demand = Demand(self.labels, about, terms, shipment.digits + 2)
             self.schemes[demand] = scheme_for(demand, *self.plan)
 
     @contextmanager
@@ -103,6 +102,6 @@ class Derivation:
             values = {value.label: value for value in assemble(demand, scheme, *self.plan, results)}
             with self._turn(f"about-{demand.about}", wait=True):
                 text = shipped.file_text(values, exact_forms(values, self.engine))
-                (self.folder / shipped.file_name(demand.about)).write_text(text)
+                (self.folder / self.shipment.file_name(demand.about)).write_text(text)
             derived += values.values()
         return derived

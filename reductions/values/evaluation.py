@@ -14,6 +14,7 @@ from flint import arb, arb_poly, ctx
 from reductions.algebra.integrand import Reduction
 from reductions.answer import Answer
 from reductions.errors import InputError
+from reductions.topology.labels import integral_by_label
 from reductions.values.exact.names import meaning_of
 from reductions.values.exact.numbers import PI, Exact, is_named, logarithm, rational_power, series_product, total
 from reductions.values.exact.recognition import closed_form
@@ -22,10 +23,12 @@ from reductions.values.measures import SCALE, Measure, measure_for
 from reductions.values.parts import Front, Numbers, Part, sorted_by_front
 from reductions.values.products import factors_of, loops_of
 from reductions.values.request import Request
-from reductions.values.shipped import exact_form
+from reductions.values.shipped import exact_form, shipped_value
 from reductions.values.value import Demand, Value, bits_for, log10, pole_bound
 
-MOST_LOOPS = 4
+_SPARE_DIGITS_ASKED = 25
+MOST_LINES_UNASKED = 9
+"""A master with more takes so long that it is computed only on request, unless it ships."""
 _GUARD_DIGITS = 2
 _ZERO_DIGITS = 30
 """A coefficient counts as zero if it cancels to this many digits at least, and to as many as are asked for."""
@@ -142,9 +145,14 @@ class _Sum:
 
 def _known_values(products: Sequence[_Product], about: Fraction, digits: int, lookup: Lookup) -> dict[str, Value]:
     terms = _terms_needed(products)
-    if too_large := [label for label in terms if loops_of(label) > MOST_LOOPS]:
-        raise InputError(f"it needs the master {too_large[0]}, and masters have values only up to {MOST_LOOPS} loops")
     values = {label: value for label in terms if (value := lookup(label, about))}
+    large = (label for label in terms if len(integral_by_label(label).topology.lines) > MOST_LINES_UNASKED)
+    if unknown := [label for label in large if label not in values and not shipped_value(label, Fraction(4))]:
+        more, order = _SPARE_DIGITS_ASKED, max(terms[label] for label in unknown) - 1 - pole_bound(5, about)
+        flags = f"--compute {' '.join(map(repr, unknown))} --about {about} --order {order} --digits {digits + more}"
+        raise InputError(
+            f"it needs {', '.join(unknown)}, with no value yet. That can take hours: bubbles values {flags}"
+        )
     if short := [
         label for label, count in terms.items() if label not in values or len(values[label].coefficients) < count
     ]:

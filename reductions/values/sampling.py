@@ -18,7 +18,8 @@ from reductions.values.value import Check, Demand, Digits, Json, Value, as_fmpq,
 SPARE_DIGITS = 4
 _NOISE_MARGIN = 256
 """The error of a sample is taken as this times its worst residual."""
-_CHECK_BITS = 140
+_CHECK_BITS = {False: 140, True: 200}
+"""By whether there are five loops, which lose more."""
 _CHECK_DIGITS = 18
 
 
@@ -76,12 +77,14 @@ def _closeness(dimension: Fraction, loops: int) -> float:
 def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Scheme:
     about, loops, target = demand.about, demand.loops, bits_for(demand.digits + SPARE_DIGITS)
 
+    check_bits = _CHECK_BITS[loops > 4]
+
     def lost(closeness: float) -> int:
         """As measured: a fixed part, and about two powers of the distance for each loop."""
         return 14 * loops + ceil((2 * loops - 0.5) * closeness)
 
     if demand.terms == 1 and _is_plain(recipe, shifts, about, loops):
-        bits = max(target + lost(_closeness(about, loops)), _CHECK_BITS)
+        bits = max(target + lost(_closeness(about, loops)), check_bits)
         return Scheme([Sample(about, bits), Sample(about, bits + 24)], Sample(about, bits), Sample(about + 2, bits))
     # Each node beyond the terms gains the step less a few bits, and each term costs step - 4 bits of every node.
     pairs = max(demand.terms, 4)
@@ -95,7 +98,7 @@ def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Sch
         Sample(about - sign * Fraction(2 * odd, 2**step), bits) for odd in range(1, 2 * pairs, 2) for sign in (1, -1)
     ]
     plain = next(d for q in range(7, 1000) if _is_plain(recipe, shifts, d := 4 - Fraction(2, q), loops))
-    return Scheme(nodes, Sample(plain, _CHECK_BITS), Sample(plain + 2, _CHECK_BITS))
+    return Scheme(nodes, Sample(plain, check_bits), Sample(plain + 2, check_bits))
 
 
 def _number(result: Json, label: str) -> arb:

@@ -5,36 +5,65 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
+from reductions.topology.labels import integral_by_label
 from reductions.values.exact.names import name_of
 from reductions.values.exact.numbers import Exact
+from reductions.values.products import loops_of, prime_masters
 from reductions.values.value import Digits, Json, Value
 
 FOLDER = Path(__file__).parent / "data"
 DIMENSIONS = (4, 3)
-LOOPS, ORDER, DIGITS = 4, 8, 60
 _KEPT_DIGITS = 90
 
 
-def file_name(about: int | Fraction) -> str:
-    return f"about-{about}.json"
+class Shipment(NamedTuple):
+    """Masters with up to so many loops and lines, to that order and with so many digits."""
+
+    name: str
+    loops: int
+    lines: int
+    order: int
+    digits: int
+
+    def file_name(self, about: int | Fraction) -> str:
+        return f"{self.name}about-{about}.json"
+
+    def labels(self, kind: str) -> list[str]:
+        labels = (label for label in prime_masters(self.loops, kind) if shipment_of(loops_of(label)).name == self.name)
+        return [label for label in labels if len(integral_by_label(label).topology.lines) <= self.lines]
+
+
+FOUR_LOOPS = Shipment("", loops=4, lines=9, order=8, digits=60)
+"""Every pattern of masses."""
+FIVE_LOOPS = Shipment("five-loops-", loops=5, lines=10, order=4, digits=40)
+"""The massive class."""
+
+
+def shipment_of(loops: int) -> Shipment:
+    return FOUR_LOOPS if loops <= FOUR_LOOPS.loops else FIVE_LOOPS
 
 
 @cache
-def _records(about: Fraction) -> dict[str, Json]:
-    return json.loads((FOLDER / file_name(about)).read_text()) if about in DIMENSIONS else {}
+def _records(shipment: Shipment, about: Fraction) -> dict[str, Json]:
+    return json.loads((FOLDER / shipment.file_name(about)).read_text()) if about in DIMENSIONS else {}
+
+
+def _record(label: str, about: Fraction) -> Json:
+    return _records(shipment_of(loops_of(label)), about).get(label, {})
 
 
 @cache
 def shipped_value(label: str, about: Fraction) -> Value | None:
-    record = _records(about).get(label)
+    record = _record(label, about)
     return Value.from_json(label, about, record) if record else None
 
 
 @cache
 def exact_form(label: str, about: Fraction, power: int) -> Exact:
     """That of one coefficient of a master that is no product."""
-    form = _records(about).get(label, {}).get("exact", {}).get(str(power))
+    form = _record(label, about).get("exact", {}).get(str(power))
     return Exact.constant(name_of(label, about, power)) if form is None else Exact.from_json(form)
 
 

@@ -71,15 +71,20 @@ def test_more_orders_and_digits_than_ship():
 
 @pytest.mark.parametrize("about", [*map(Fraction, shipped.DIMENSIONS)])
 def test_every_master_ships_with_its_checks_and_right_exact_forms(about):
-    values = {label: shipped.shipped_value(label, about) for label in prime_masters(shipped.LOOPS)}
+    values = {label: shipped.shipped_value(label, about) for label in prime_masters(shipped.FOUR_LOOPS.loops)}
     with ctx.workprec(500):
         for label, value in values.items():
-            assert value.order >= shipped.ORDER and value.digits(len(value.coefficients)) >= shipped.DIGITS, label
+            assert (
+                value.order >= shipped.FOUR_LOOPS.order
+                and value.digits(len(value.coefficients)) >= shipped.FOUR_LOOPS.digits
+            ), label
             assert value.check.shift_digits >= 18 and value.check.relation_digits > 100
             for power, digits in enumerate(value.coefficients, value.first):
                 assert shipped.exact_form(label, about, power).value(constant_values(values)).overlaps(digits.ball)
-    for master in masters(shipped.LOOPS)[::7]:
-        assert max(terms(master.label, about=about, order=shipped.ORDER, digits=55)) == shipped.ORDER
+    for master in masters(shipped.FOUR_LOOPS.loops)[::7]:
+        assert (
+            max(terms(master.label, about=about, order=shipped.FOUR_LOOPS.order, digits=55)) == shipped.FOUR_LOOPS.order
+        )
 
 
 @pytest.mark.parametrize("about", shipped.DIMENSIONS)
@@ -104,16 +109,16 @@ def test_the_series_about_four_and_a_value_near_it_agree_at_four_loops():
 
 
 def test_a_part_of_what_ships_is_derived_again_and_resumes(tmp_path, monkeypatch):
-    derived = Derivation(tmp_path, 2, "mixed", engine()).run()
+    derived = Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=2), "mixed", engine()).run()
     assert len(derived) == 6
     for value in derived:
-        assert value.digits(len(value.coefficients)) >= shipped.DIGITS
+        assert value.digits(len(value.coefficients)) >= shipped.FOUR_LOOPS.digits
         assert value.agrees_with(shipped.shipped_value(value.label, value.about))
     assert '"3^1/2*Cl2(pi/3)^1":"2"' in (tmp_path / "about-4.json").read_text()
     monkeypatch.setattr(Sample, "compute", None)
-    assert Derivation(tmp_path, 2, "mixed", engine()).run() == derived
+    assert Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=2), "mixed", engine()).run() == derived
     with pytest.raises(InputError, match="other masters"):
-        Derivation(tmp_path, 3, "mixed", engine())
+        Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=3), "mixed", engine())
 
 
 def test_a_wrong_boundary_fails_the_shift():

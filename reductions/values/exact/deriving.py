@@ -25,6 +25,7 @@ from reductions.values.products import factors_of, loops_of
 from reductions.values.value import Value, pole_bound
 
 _MOST_DOTS = 9
+_MOST_TIED_LOOPS = 4
 _INTEGRALS_A_TOPOLOGY = {True: 24, False: 4}
 """By whether the topology is massive or like QED."""
 
@@ -118,7 +119,7 @@ def exact_forms(values: Mapping[str, Value], engine: Engine) -> dict[str, list[E
         for loops in sorted(set(map(loops_of, values))):
             level = [label for label in values if loops_of(label) == loops]
             forms |= {label: _recognised(values[label]) for label in level}
-            vectors = _convergent(loops, int(about), values, engine)
+            vectors = _convergent(loops, int(about), values, engine) if loops <= _MOST_TIED_LOOPS else []
             rules = _rules((pole for vector in vectors for pole in _poles(vector, about, forms)), loops)
             forms |= {label: [_substituted(form, rules) for form in forms[label]] for label in level}
         for label, value in values.items():
