@@ -119,12 +119,15 @@ def time_easy(repeats: int) -> None:
 
 
 def time_beside_serve(repeats: int) -> None:
+    cases = {"one dot": ONE_DOT, "the same, stored": ONE_DOT} | {
+        f"N = {n}": benchmark_integral(n) for n in (3, 6, 8, 10)
+    }
     seconds = []
     for _ in range(repeats):
-        with private_home() as home, home.running("serve", "--port", 0):
+        with private_home(BUBBLES_THREADS="1") as home, home.running("serve", "--port", 0):
             time.sleep(SECONDS_TO_SETTLE)
-            seconds.append([home.run("reduce", each).seconds for each in (ONE_DOT, ONE_DOT, benchmark_integral(3))])
-    for name, each in zip(("one dot", "the same, stored", "N = 3"), zip(*seconds, strict=True), strict=True):
+            seconds.append([home.run("reduce", each).seconds for each in cases.values()])
+    for name, each in zip(cases, zip(*seconds, strict=True), strict=True):
         print(f"beside serve, {name}: {spread(list(each))}")
 
 
