@@ -176,7 +176,8 @@ def profile(integral: str) -> None:
     progress("", 1)
     total, blocks = sum(seconds.values()), reconstruction.sampler.blocks
     print(f"  {total:.2f} s:", ", ".join(f"{name} {share / total:.0%}" for name, share in seconds.items()))
-    in_rows = sum(int(np.diff(each.tail_start)[each.used_row].sum()) for each in replay.circuit.recipes.values())
+    recipes = replay.circuit.recipes.values()
+    in_rows = sum(int(np.diff(r.tail_start)[r.used_row].sum()) + len(r.term_place) + r.slots for r in recipes)
     operations = len(replay.program.steps) + in_rows
     rate = operations * LANES * blocks / seconds["Sampling"]
     print(f"  {operations / 1e6:.2f} M multiply-adds at {LANES * blocks} points, {rate / 1e9:.2f} G a second")

@@ -14,13 +14,10 @@ from reductions.kernels.lanes import (
     invert_rows,
     load,
     multiply_add,
-    prefetch,
     splat,
     store,
 )
 from reductions.solver.circuit import Recipe
-
-_AHEAD = 3
 
 
 class Functions(NamedTuple):
@@ -81,14 +78,19 @@ def _take(dense: NDArray, place: int) -> object:
 
 
 @inlined
+def _entries(start: NDArray, row: int) -> range:
+    """Those of one row of a ragged array. Unsigned indices need no test for a minus sign."""
+    return range(np.uint64(start[np.uint64(row)]), np.uint64(start[np.uint64(row + 1)]))
+
+
+@inlined
 def _is_clean(recipe: Recipe, row: int, dense: NDArray) -> bool:
     """Whether all that cancelled in this row at the probe has cancelled here too."""
     left = 0
-    for term in range(recipe.term_start[row], recipe.term_start[row + 1]):
+    for term in _entries(recipe.term_start, row):
         left += LANES - count_zeros(load(dense, recipe.term_place[term]))
-    for use in range(recipe.used_start[row], recipe.used_start[row + 1]):
-        earlier = recipe.used_row[use]
-        for entry in range(recipe.tail_start[earlier], recipe.tail_start[earlier + 1]):
+    for use in _entries(recipe.used_start, row):
+        for entry in _entries(recipe.tail_start, recipe.used_row[use]):
             left += LANES - count_zeros(load(dense, recipe.tail_place[entry]))
     return left == 0
 
@@ -98,37 +100,34 @@ def fill_rows(
     recipe: Recipe, points: NDArray, slots: NDArray, dense: NDArray, scratch: NDArray, strict: bool, modulus: Modulus
 ) -> bool:
     """Repeat an elimination. `dense` is all zero between rows. False at a zero pivot, or if `strict` and unclean."""
-    scales, tails = recipe.first_slot, recipe.first_slot + len(recipe.trace)
+    scales, tails = recipe.first_slot, np.uint64(recipe.first_slot + len(recipe.trace))
     for level in range(len(recipe.level_start) - 1):
         first, end = recipe.level_start[level], recipe.level_start[level + 1]
         for row in range(first, end):
             own = recipe.term_place[recipe.term_start[row]]
             store(dense, own, multiply_add(load(points, 0), recipe.trace[row], 0.0, modulus))
-            for term in range(recipe.term_start[row], recipe.term_start[row + 1]):
+            for term in _entries(recipe.term_start, row):
                 place = recipe.term_place[term]
                 store(dense, place, multiply_add(1.0, recipe.term_value[term], load(dense, place), modulus))
-            for use in range(recipe.used_start[row], recipe.used_start[row + 1]):
-                coming = recipe.used_row[min(use + _AHEAD, len(recipe.used_row) - 1)]
-                for entry in range(recipe.tail_start[coming], recipe.tail_start[coming + 1]):
-                    prefetch(slots, tails + entry)
+            slot = recipe.multiplier_slot[row]
+            for use in _entries(recipe.used_start, row):
                 earlier = recipe.used_row[use]
-                multiplier = _take(dense, recipe.pivot_place[earlier])
-                for entry in range(np.uint64(recipe.tail_start[earlier]), np.uint64(recipe.tail_start[earlier + 1])):
-                    place = recipe.tail_place[entry]
-                    term_value = load(slots, tails + np.int64(entry))
-                    store(dense, place, multiply_add(multiplier, term_value, load(dense, place), modulus))
-                if recipe.multiplier_slot[row]:
-                    slot = scales + recipe.multiplier_slot[row] + use - recipe.used_start[row]
-                    store(slots, slot, multiply_add(multiplier, load(slots, scales + earlier), 0.0, modulus))
+                multiplier = _take(dense, recipe.pivot_place[np.uint64(earlier)])
+                for entry in _entries(recipe.tail_start, earlier):
+                    place, value = recipe.tail_place[entry], load(slots, tails + entry)
+                    store(dense, place, multiply_add(multiplier, value, load(dense, place), modulus))
+                if slot:
+                    store(slots, scales + slot, multiply_add(multiplier, load(slots, scales + earlier), 0.0, modulus))
+                    slot += 1
             store(slots, scales + row, multiply_add(_take(dense, recipe.pivot_place[row]), -1.0, 0.0, modulus))
-            for at in range(recipe.tail_start[row], recipe.tail_start[row + 1]):
-                store(slots, tails + at, _take(dense, recipe.tail_place[at]))
+            for entry in _entries(recipe.tail_start, row):
+                store(slots, tails + entry, _take(dense, recipe.tail_place[entry]))
             if strict and not _is_clean(recipe, row, dense):
                 return False
         if not invert_rows(slots, scales + first, scales + end, scratch, modulus):
             return False
         for row in range(first, end):
             scale = load(slots, scales + row)
-            for slot in range(tails + recipe.tail_start[row], tails + recipe.tail_start[row + 1]):
-                store(slots, slot, multiply_add(load(slots, slot), scale, 0.0, modulus))
+            for entry in _entries(recipe.tail_start, row):
+                store(slots, tails + entry, multiply_add(load(slots, tails + entry), scale, 0.0, modulus))
     return True
