@@ -29,6 +29,7 @@ _VARIABLES = (
     "LC_",
     "PYTHONIO",
     "PYTHONUTF8",
+    "TMPDIR",
 )
 _LIMITS = (resource.RLIMIT_AS, resource.RLIMIT_DATA, resource.RLIMIT_CPU, resource.RLIMIT_FSIZE)
 

@@ -56,6 +56,14 @@ def _sources(folder: Path) -> bytes:
     return sha256(b"".join(text for text in texts if b"reductions.kernels" in text)).digest()
 
 
+def _folder() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    if os.access(_HERE, os.W_OK):
+        return _HERE / "__pycache__"
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "bubbles"
+
+
 class Kept:
     """One kernel's file. It starts with a digest of the sources and the code, so a stale or damaged one is not used."""
 
@@ -63,7 +71,7 @@ class Kept:
         variant = sha256(repr((function.__module__, layout, _processor())).encode()).hexdigest()[:16]
         self.symbol = f"{function.__name__.strip('_')}_{variant}"
         self._sources = _sources(Path(sys.modules[function.__module__].__file__ or "").parent)
-        self._path = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__") / f"{self.symbol}.kernel"
+        self._path = _folder() / f"{self.symbol}.kernel"
 
     def _digest(self, code: bytes) -> bytes:
         return sha256(self._sources + code).digest()
