@@ -97,3 +97,11 @@ def test_the_command(bubbles):
     assert is_rounded(good["terms"][0]["value"], expected(mp.mpf(-2) / 7))
     assert "terms" not in bad and done.returncode == 2 and "1 of 2 inputs could not be evaluated" in done.stderr
     assert f"Stored: {LABEL} about d = 26/7" in bubbles("values").stdout
+
+
+def test_masters_are_computed_by_name(bubbles):
+    done = bubbles("values", "--compute", "L2t3aMMM(1,1,1)", "--about", "7/2", "--order", "1", "--digits", "25")
+    assert "Stored: L2t3aMMM(1,1,1) about d = 7/2" in done.stdout and "through ep^1" in done.stdout
+    for flags, cause in [(["L2t3aMMM(2,1,1)"], "not a master"), (["L1t1aM(1)", "--about", "6"], "d = 4 leads to 6")]:
+        refused = bubbles("values", "--compute", *flags)
+        assert refused.returncode == 2 and cause in refused.stderr
