@@ -61,7 +61,7 @@ class Derivation:
         self.schemes: dict[Demand, Scheme] = {}
         for about in map(Fraction, shipped.DIMENSIONS):
             terms = shipment.order + 1 + pole_bound(shipped.shipment_of(shipment.loops).loops, about)
-            demand = Demand(self.labels, about, terms, shipment.digits + 2)
+            demand = Demand(self.labels, about, terms, shipment.aim)
             self.schemes[demand] = scheme_for(demand, *self.plan)
 
     @contextmanager

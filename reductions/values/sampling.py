@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor, log2, prod
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq_mat, fmpz, fmpz_poly
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_poly
 
 from reductions.errors import SolverError
 from reductions.values.flow.point import compute_point
@@ -18,6 +18,8 @@ from reductions.values.value import Check, Demand, Digits, Json, Value, as_fmpq,
 SPARE_DIGITS = 4
 _NOISE_MARGIN = 256
 """The error of a sample is taken as this times its worst residual."""
+_SCATTER_MARGIN = 4096
+"""Or as this times a master's own scatter, if that is less."""
 _CHECK_BITS = {False: 140, True: 200}
 """By whether there are five loops, which lose more."""
 _CHECK_DIGITS = 18
@@ -114,16 +116,38 @@ def _shift_digits(label: str, shift: Sum, dimension: Fraction, unshifted: Json, 
     return floor(log10(sum(map(abs, terms), arb(0))) - log10(sum(terms, -_number(shifted, label))))
 
 
+def _scatter(epsilons: Sequence[fmpq], numbers: Sequence[arb]) -> list[arb]:
+    """For each node, the error that would alone explain how far the numbers lie from a polynomial of lower degree.
+
+    Symmetric nodes hide an error that is even in epsilon, so this looks without the last node too.
+    """
+
+    def weights(nodes: Sequence[fmpq]) -> list[fmpq]:
+        products = [prod((a - b for b in nodes if b != a), start=fmpq(1)) for a in nodes]
+        return [products[0] / each for each in products]
+
+    whole, fewer = weights(epsilons), weights(epsilons[:-1])
+    gaps = [sum((n.mid() * w for n, w in zip(numbers, each, strict=False)), arb(0)) for each in (whole, fewer)]
+    return [(gaps[0].abs_upper().max(gaps[1].abs_upper()) / weight).abs_upper() for weight in whole]
+
+
 def _fitted(demand: Demand, nodes: Sequence[Sample], results: Sequence[Json]) -> list[list[arb]]:
     """The coefficients at [master][term]."""
     epsilons = [as_fmpq((demand.about - node.dimension) / 2) for node in nodes]
     unit = epsilons[0]
-    rows = []
-    for epsilon, result in zip(epsilons, results, strict=True):
-        noise = arb(1, _NOISE_MARGIN * arb(10) ** ceil(result["residual"]))
-        measure = [(arb.const_euler() * epsilon * loops).exp() * noise for loops in range(demand.loops + 1)]
-        factors = [each * epsilon ** pole_bound(loops, demand.about) for loops, each in enumerate(measure)]
-        rows.append([_number(result, label) * factors[loops_of(label)] for label in demand.labels])
+
+    def at_nodes(label: str) -> Iterator[arb]:
+        loops = loops_of(label)
+        numbers = [
+            _number(result, label) * (arb.const_euler() * eps * loops).exp() * eps ** pole_bound(loops, demand.about)
+            for eps, result in zip(epsilons, results, strict=True)
+        ]
+        # The worst residual is that of a finite master. Those with poles are far better known, against their size.
+        for number, result, scatter in zip(numbers, results, _scatter(epsilons, numbers), strict=True):
+            by_residual = number * _NOISE_MARGIN * arb(10) ** ceil(result["residual"])
+            yield number + arb(0, by_residual.abs_upper().min(scatter * _SCATTER_MARGIN).abs_upper())
+
+    rows = [list(row) for row in zip(*map(at_nodes, demand.labels), strict=True)]
 
     def fit(count: int) -> arb_mat:
         inverse = fmpq_mat(

@@ -26,6 +26,8 @@ class Shipment(NamedTuple):
     lines: int
     order: int
     digits: int
+    aim: int
+    """The digits that a derivation asks for, since the bounds take some."""
 
     def file_name(self, about: int | Fraction) -> str:
         return f"{self.name}about-{about}.json"
@@ -35,9 +37,9 @@ class Shipment(NamedTuple):
         return [label for label in labels if len(integral_by_label(label).topology.lines) <= self.lines]
 
 
-FOUR_LOOPS = Shipment("", loops=4, lines=9, order=8, digits=60)
+FOUR_LOOPS = Shipment("", loops=4, lines=9, order=8, digits=60, aim=62)
 """Every pattern of masses."""
-FIVE_LOOPS = Shipment("five-loops-", loops=5, lines=10, order=4, digits=40)
+FIVE_LOOPS = Shipment("five-loops-", loops=5, lines=10, order=4, digits=35, aim=42)
 """The massive class."""
 
 

@@ -14,7 +14,7 @@ from reductions.values.value import Demand
 from tests.values.numbers import engine, terms
 
 
-@pytest.mark.parametrize("about", map(Fraction, shipped.DIMENSIONS))
+@pytest.mark.parametrize("about", [Fraction(about) for about in shipped.DIMENSIONS])
 def test_every_massive_master_up_to_ten_lines_ships_with_its_checks(about):
     labels = shipped.FIVE_LOOPS.labels("massive")
     assert len(labels) == 86
@@ -30,7 +30,7 @@ def test_convergent_integrals_have_no_poles_and_are_positive(shape, about):
     topology = topology_by_label(shape + "M" * int(shape[3:-1]))
     (integral,) = islice(convergent_integrals(topology, about, 9), 1)
     series = terms(integral.label, about=about, order=0, digits=15)
-    assert list(series) == [0] and series[0] > 0
+    assert list(series) == [0] and float(series[0]) > 0
 
 
 def test_the_banana_is_derived_again():
