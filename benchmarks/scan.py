@@ -1,7 +1,6 @@
 """The time that a scan takes, as a command and as a batch's job: python -m benchmarks.scan [--lines N]
 
 The lists hold distinct four-loop integrals of 5 to 9 massive lines, with up to 4 dots and 4 numerator powers.
-Targets: 100,000 lines in 30 s, and ten times the lines in at most twelve times the time.
 """
 
 import argparse

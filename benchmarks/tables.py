@@ -6,6 +6,8 @@ import re
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
+
 from benchmarks.measure import Home, machine, private_home
 
 WAIT_FOR_WORKERS = """
@@ -30,8 +32,10 @@ print((job.finished_at - job.created_at).total_seconds())"""
 
 
 def peak_bytes(pid: int) -> int:
-    (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(kibibytes) * 1024
+    """Of the largest among a worker's processes. Its children do the computing."""
+    family = [pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))]
+    statuses = "".join(Path(f"/proc/{each}/status").read_text() for each in family)
+    return max(map(int, re.findall(r"VmHWM:\s*(\d+)", statuses))) * 1024
 
 
 def fill(home: Home, box: list[object], workers: int, threads: int) -> tuple[float, float]:
