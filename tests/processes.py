@@ -75,6 +75,14 @@ def _empty_home():
     return folder / "home"
 
 
+def kill(processes):
+    """Some end by themselves as soon as their parent has."""
+    assert processes
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
 class Installation:
     def __init__(self, home, command=COMMAND, **environment):
         self.command = command
@@ -147,12 +155,12 @@ class Installation:
         assert url, "serve did not start"
         return Site(self, process, url[0].rstrip("/"), re.search(r"https?://\S+", process.stdout.readline())[0])
 
-    def processes(self, word=""):
+    def processes(self, word="", where=lambda process: True):
         """The live processes of this home whose command line has the word."""
         found = []
         for process in psutil.process_iter():
             with contextlib.suppress(psutil.Error, OSError):
-                if process.status() != psutil.STATUS_ZOMBIE and self._owns(process):
+                if process.status() != psutil.STATUS_ZOMBIE and self._owns(process) and where(process):
                     found += [process] if word in " ".join(process.cmdline()) else []
         return found
 

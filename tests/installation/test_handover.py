@@ -31,7 +31,7 @@ def as_in_a_terminal():
 
 
 def commands(installation):
-    return [each for each in installation.processes("bubbles_site.handover") if each.cwd() == str(installation.home)]
+    return installation.processes("bubbles_site.handover", lambda process: process.cwd() == str(installation.home))
 
 
 def test_other_settings_and_other_commands_run_by_themselves(served):

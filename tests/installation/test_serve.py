@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import psutil
 
-from tests.processes import Installation, wait_until
+from tests.processes import Installation, kill, wait_until
 
 SUNSET = "1/(k^2+m^2)^2/(q^2+m^2)/((k-q)^2+m^2)"
 
@@ -52,10 +52,9 @@ def test_after_kill_9_nothing_stays_and_the_port_serves_again(installation):
 def test_a_part_that_dies_is_started_again(installation):
     site = installation.serve()
     site.wait_until_healthy()
-    parts = [p for p in installation.processes() if p.cmdline()[1:2] == ["-m"]]
+    parts = installation.processes(where=lambda process: process.cmdline()[1:2] == ["-m"])
     assert len(parts) >= 4
-    for part in parts:
-        part.kill()
+    kill(parts)
     wait_until(lambda: installation.query("SELECT count(*) FROM reductions_worker") == [(4,)], what="new workers")
     site.wait_until_healthy()
     site.process.send_signal(signal.SIGHUP)

@@ -8,7 +8,7 @@ import subprocess
 import psycopg
 import pytest
 
-from tests.processes import Installation, wait_until
+from tests.processes import Installation, kill, wait_until
 
 BOX = ("extend", "--class", "qed", "--loops", 3, "--dots", 2, "--numerators", 1)
 ROWS = """
@@ -66,14 +66,8 @@ def caught_in_the_middle(installation):
         yield lambda: wait_until(lambda: installation.query(held_up), 300, "a worker to write")
 
 
-def kill(processes):
-    assert processes
-    for process in processes:
-        process.kill()
-
-
 def servers(installation, name):
-    return [process for process in installation.processes() if process.name() == name]
+    return installation.processes(where=lambda process: process.name() == name)
 
 
 def test_a_killed_worker_loses_nothing(installation, undisturbed):
