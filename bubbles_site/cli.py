@@ -5,12 +5,12 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from bubbles_site.errors import SiteError, UsageError
 from bubbles_site.handover import client
 from bubbles_site.processes import memory
+from bubbles_site.processes.forking import end_by_signal
 
 ROOT = Path(__file__).resolve().parent.parent
 APP_FOLDERS = {"reductions": ROOT / "reductions", "bubbles_site.accounts": ROOT / "bubbles_site" / "accounts"}
@@ -101,9 +101,7 @@ def _run_here_or_elsewhere(arguments: list[str]) -> None:
     if (status := client.run_elsewhere(arguments)) is None:
         return run(arguments)
     if status < 0:
-        with suppress(OSError):
-            signal.signal(-status, signal.SIG_DFL)
-        os.kill(os.getpid(), -status)
+        end_by_signal(-status)
     sys.exit(status)
 
 

@@ -2,6 +2,7 @@ import ctypes
 import os
 import signal
 import sys
+from contextlib import suppress
 
 _PR_SET_PDEATHSIG = 1
 
@@ -17,3 +18,10 @@ def fork() -> int:
         if os.getppid() != parent:
             os._exit(1)
     return child
+
+
+def end_by_signal(number: int) -> None:
+    """As the process did that this one stands in for."""
+    with suppress(OSError):
+        signal.signal(number, signal.SIG_DFL)
+    os.kill(os.getpid(), number)

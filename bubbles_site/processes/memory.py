@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from bubbles_site import environment
-from bubbles_site.processes.forking import fork
+from bubbles_site.processes.forking import end_by_signal, fork
 
 OWN_NEEDS = 400 << 20
 """Python, its libraries and the kernels, on top of the budget."""
@@ -81,9 +81,7 @@ def _watch(child: int, most: int) -> NoReturn:
         print(f"bubbles: {refusal()}", file=sys.stderr)
     elif status < 0:
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
-        with suppress(OSError):
-            signal.signal(-status, signal.SIG_DFL)
-        os.kill(os.getpid(), -status)
+        end_by_signal(-status)
     sys.stderr.flush()
     os._exit(1 if status < 0 else status)
 

@@ -92,9 +92,9 @@ class Scan:
         self._skipped: list[Skipped] = []
         self._integrals: set[Integral] = set()
         self._chance = random.Random()
-        # Looking for a stored sum costs more than the Filter, so a long list goes by the tables alone.
         self._as_a_whole: dict[int, list[str]] = {}
         """By the id of a long sum of the short list: the digests that a lookup stores it under."""
+        # Looking for a stored sum costs more than the Filter, so a long list goes by the tables alone.
         self.short_list: list[Filtered] | None = []
 
     def sift(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, InputError | None]]:

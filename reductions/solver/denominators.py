@@ -21,7 +21,6 @@ from reductions.solver.primes import UnluckyError, fresh_residues
 from reductions.solver.replay import Samples
 from reductions.solver.sharing import Sampler
 
-SAMPLING = "Sampling"
 RECONSTRUCTING = "Reconstructing"
 
 Factored = list[tuple[fmpz_poly, int]]
@@ -55,7 +54,7 @@ def _euclid(samples: Samples) -> nmod_poly | None:
 def _sample_until_fixed(sampler: Sampler, prime: int, blocks: int) -> tuple[Samples, nmod_poly]:
     samples = None
     while True:
-        sampler.budget.report(SAMPLING, 1 - 30 / (50 + sampler.blocks))
+        sampler.report()
         (more,) = sampler.sample([prime], blocks)
         if samples:
             more = Samples(prime, np.hstack([samples.points, more.points]), np.hstack([samples.values, more.values]))

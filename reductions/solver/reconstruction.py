@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reductions.algebra.rational import RationalFunction
 from reductions.kernels.lanes import LANES
-from reductions.solver.denominators import RECONSTRUCTING, SAMPLING, find_denominators
+from reductions.solver.denominators import RECONSTRUCTING, find_denominators
 from reductions.solver.lifting import Remainders
 from reductions.solver.primes import Probe, UnluckyError
 from reductions.solver.replay import Replay, Samples
@@ -50,7 +50,7 @@ class Reconstruction:
         blocks, threads = int(self._lengths.max()) // LANES + 1, self._replay.threads
         count = threads // gcd(blocks, threads) if blocks < 2 * threads else 1
         count *= 1 + len(self.primes) // count // 16
-        self._budget.report(SAMPLING, 1 - 30 / (50 + self.sampler.blocks))
+        self.sampler.report()
         self._add(self.sampler.sample([self.sampler.prime() for _ in range(count)], blocks))
 
     def _denominator(self, number: int) -> fmpz_poly:

@@ -16,6 +16,8 @@ from reductions.kernels.lanes import LANES
 from reductions.solver.primes import UnluckyError, fresh_prime
 from reductions.solver.replay import Replay, Samples
 
+SAMPLING = "Sampling"
+
 SECONDS_ALONE = 10.0
 """A request that samples for longer than this is worth sharing."""
 
@@ -109,6 +111,9 @@ class Sampler:
     def threads(self) -> int:
         return self.replay.threads
 
+    def report(self) -> None:
+        self.budget.report(SAMPLING, 1 - 30 / (50 + self.blocks))
+
     def prime(self) -> int:
         return next(self._primes, None) or fresh_prime()
 
@@ -118,7 +123,7 @@ class Sampler:
         while waiting := [task for task in tasks if task not in done]:
             if not work_off(self.replay, board):
                 done |= board.delivered(waiting)
-                self.budget.report("Sampling")
+                self.budget.report(SAMPLING)
                 time.sleep(_SECONDS_BETWEEN_LOOKS * (len(done) < len(tasks)))
         return [_unpacked(self.replay, task.prime, done[task]) for task in tasks]
 
