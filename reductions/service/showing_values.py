@@ -83,10 +83,9 @@ def _computations(label: str) -> list[tuple[Value, int, MasterValue | None]]:
 def of_master(master: Integral, answer: Answer) -> dict[str, Any]:
     """What its page shows. The answer is that of its label."""
     evaluator, factors, tables = values.stored_evaluator(), factors_of(master.label), {}
-    shipment = shipped.shipment_of(master.loops)
     for about in map(Fraction, shipped.DIMENSIONS):
         with suppress(BubblesError):
-            request = Request(about, shipment.order, digits=min(_DIGITS_OF_A_MASTER, shipment.digits - 10), exact=True)
+            request = Request(about, shipped.ORDER, digits=_DIGITS_OF_A_MASTER, exact=True)
             tables[about] = _coefficients(evaluator.one(answer, request))
     known = ([evaluator.value(factor, Fraction(about)) for about in shipped.DIMENSIONS] for factor in factors)
     curves = [curve(list(filter(None, each)), plot.DIMENSIONS) for each in known]

@@ -1,8 +1,9 @@
-"""Values: from what ships and what is stored, or else from a job whose pieces are the masters at one dimension each."""
+"""Values: from what ships and what is stored, or else from a job in pieces."""
 
 import json
 import zlib
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
@@ -54,29 +55,39 @@ def _step(job: Job, name: str, make: Callable[[], Any]) -> Any:
 @jobs.job_kind("values", jobs.TABLES)
 def _compute(work: jobs.Work) -> None:
     """The first piece plans, the last one checks and stores. A step that is missing is made by whoever needs it."""
-    from reductions.values.computing import SAMPLING, Plan
+    from reductions.values.computing import SAMPLING, Plan, from_shifts, split
     from reductions.values.sampling import Sample, assemble, scheme_for
+    from reductions.values.shifts import hardest_shifts
 
-    job, demand = work.job, Demand.from_json(work.job.params)
-    planning = database_engine(lambda *_: work.progress("Deriving the differential equations", 0))
-    plan = Plan.from_json(_step(job, _PLAN, lambda: Plan.of(demand.labels, planning)))
+    job, (massive, others) = work.job, split(Demand.from_json(work.job.params))
+
+    @cache
+    def plan() -> Plan:
+        planning = database_engine(lambda *_: work.progress("Deriving the differential equations", 0))
+        return Plan.from_json(_step(job, _PLAN, lambda: Plan.of(others.labels, planning)))
 
     def result(sample: Sample) -> jobs.Json:
-        return _step(job, sample.name, lambda: sample.compute(plan.recipe, lambda done: work.progress(SAMPLING, done)))
+        return _step(job, sample.name, lambda: sample.compute(plan().recipe, partial(work.progress, SAMPLING)))
 
     if "sample" in work.piece:
         result(Sample.named(work.piece["sample"]))
-        return
-    scheme = scheme_for(demand, *plan)
-    if not work.piece:
-        for sample in scheme.samples:
+    elif "shift" in work.piece:
+        if left := hardest_shifts(work.piece["shift"], database_engine(work.progress))[1]:
+            work.add_piece({"shift": left})
+    elif not work.piece:
+        if massive.labels:
+            work.add_piece({"shift": massive.labels})
+        for sample in scheme_for(others, *plan()).samples if others.labels else ():
             work.add_piece({"sample": sample.name}, weight=sample.bits)
         work.add_piece({"store": True}, after=1)
-        return
-    values = assemble(demand, scheme, *plan, {sample: result(sample) for sample in scheme.samples})
-    with transaction.atomic():
-        keep(values)
-        ValueStep.objects.filter(job=job).delete()
+    else:
+        values = from_shifts(massive, database_engine(work.progress), partial(_step, job))
+        if others.labels:
+            scheme = scheme_for(others, *plan())
+            values += assemble(others, scheme, *plan(), {sample: result(sample) for sample in scheme.samples})
+        with transaction.atomic():
+            keep(values)
+            ValueStep.objects.filter(job=job).delete()
 
 
 @jobs.job_kind("shifts", jobs.TABLES)

@@ -12,14 +12,19 @@ from typing import Any, NamedTuple
 
 from reductions.engine import Engine
 from reductions.errors import InputError
+from reductions.topology.labels import integral_by_label
 from reductions.values import shipped
 from reductions.values.exact.deriving import exact_forms
-from reductions.values.flow.recipe import Recipe, Sum
-from reductions.values.planning import make_recipe, shifts_of
-from reductions.values.sampling import Sample, Scheme, assemble, scheme_for
+from reductions.values.flow.recipe import Recipe
+from reductions.values.moments.series import Keep, series_of
+from reductions.values.planning import make_recipe
+from reductions.values.sampling import Sample, assemble, scheme_for
+from reductions.values.shifts import Sum, closed_shifts, shifts_of
 from reductions.values.value import Demand, Json, Value, pole_bound
 
 SAMPLING = "Computing the masters"
+_SPARE_DIGITS = 2
+"""A derivation asks for so many more than ship, since the bounds take some."""
 
 
 class Plan(NamedTuple):
@@ -36,17 +41,38 @@ class Plan(NamedTuple):
         return cls(Recipe.from_json(data[0]), data[1])
 
 
-def _reporter(engine: Engine, done: int, total: int) -> Callable[[float], None] | None:
-    progress = engine.progress
-    return progress and (lambda fraction: progress(SAMPLING, (done + fraction) / total))
+def split(demand: Demand) -> tuple[Demand, Demand]:
+    """The massive masters, which follow from their shifts, and the others, which need differential equations."""
+    massive = tuple(label for label in demand.labels if integral_by_label(label).topology.is_massive)
+    others = tuple(label for label in demand.labels if label not in massive)
+    return demand._replace(labels=massive), demand._replace(labels=others)
 
 
-def compute(demand: Demand, engine: Engine) -> list[Value]:
+def _reporter(engine: Engine, done: int = 0, total: int = 1) -> Callable[[float], None]:
+    progress = engine.progress or (lambda *_: None)
+    return lambda fraction: progress(SAMPLING, (done + fraction) / total)
+
+
+def from_shifts(demand: Demand, engine: Engine, keep: Keep = lambda _, make: make()) -> list[Value]:
+    if not demand.labels:
+        return []
+    return series_of(demand, keep("shifts", lambda: closed_shifts(demand.labels, engine)), keep, _reporter(engine))
+
+
+def from_equations(demand: Demand, engine: Engine) -> list[Value]:
+    if not demand.labels:
+        return []
     plan = Plan.of(demand.labels, engine)
     scheme = scheme_for(demand, *plan)
     samples = scheme.samples
     results = {each: each.compute(plan.recipe, _reporter(engine, n, len(samples))) for n, each in enumerate(samples)}
     return assemble(demand, scheme, *plan, results)
+
+
+def compute(demand: Demand, engine: Engine) -> list[Value]:
+    massive, others = split(demand)
+    values = {value.label: value for value in (*from_shifts(massive, engine), *from_equations(others, engine))}
+    return [values[label] for label in demand.labels]
 
 
 class Derivation:
@@ -57,12 +83,11 @@ class Derivation:
         self.labels = tuple(shipment.labels(kind))
         if self._kept("masters", lambda: self.labels) != list(self.labels):
             raise InputError(f"{folder} holds a derivation of other masters; name another folder")
-        self.plan = Plan.from_json(self._kept("plan", lambda: Plan.of(self.labels, engine)))
-        self.schemes: dict[Demand, Scheme] = {}
-        for about in map(Fraction, shipped.DIMENSIONS):
-            terms = shipment.order + 1 + pole_bound(shipped.shipment_of(shipment.loops).loops, about)
-            demand = Demand(self.labels, about, terms, shipment.aim)
-            self.schemes[demand] = scheme_for(demand, *self.plan)
+        loops = shipped.shipment_of(shipment.loops).loops
+        self.demands = [
+            Demand(self.labels, about, shipped.ORDER + 1 + pole_bound(loops, about), shipped.DIGITS + _SPARE_DIGITS)
+            for about in map(Fraction, shipped.DIMENSIONS)
+        ]
 
     @contextmanager
     def _turn(self, name: str, wait: bool) -> Iterator[bool]:
@@ -82,26 +107,34 @@ class Derivation:
                 path.with_suffix(".part").replace(path)
             return json.loads(path.read_text()) if mine else None
 
-    def _sample(self, sample: Sample, done: float, wait: bool) -> Json:
+    def _sample(self, sample: Sample, recipe: Recipe, done: float, wait: bool) -> Json:
         def compute_apart() -> Json:
             # In one process, each large sample is slower than the last, up to twice as slow as the first.
             with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-                return pool.submit(sample.compute, self.plan.recipe).result()
+                return pool.submit(sample.compute, recipe).result()
 
-        if self.engine.progress:
-            self.engine.progress(SAMPLING, done)
+        _reporter(self.engine)(done)
         return self._kept(sample.name, compute_apart, wait)
+
+    def _from_equations(self, demands: list[Demand]) -> list[Value]:
+        if not (labels := demands[0].labels):
+            return []
+        plan = Plan.from_json(self._kept("plan", lambda: Plan.of(labels, self.engine)))
+        schemes = {demand: scheme_for(demand, *plan) for demand in demands}
+        samples = list(dict.fromkeys(sample for scheme in schemes.values() for sample in scheme.samples))
+        for wait in (False, True):
+            results = {each: self._sample(each, plan.recipe, n / len(samples), wait) for n, each in enumerate(samples)}
+        return [value for demand, scheme in schemes.items() for value in assemble(demand, scheme, *plan, results)]
 
     def run(self) -> list[Value]:
         """Writes the files that ship into the folder."""
-        samples = list(dict.fromkeys(sample for scheme in self.schemes.values() for sample in scheme.samples))
-        for wait in (False, True):
-            results = {each: self._sample(each, n / len(samples), wait) for n, each in enumerate(samples)}
-        derived: list[Value] = []
-        for demand, scheme in self.schemes.items():
-            values = {value.label: value for value in assemble(demand, scheme, *self.plan, results)}
-            with self._turn(f"about-{demand.about}", wait=True):
+        massive, others = map(list, zip(*map(split, self.demands), strict=True))
+        derived = [value for demand in massive for value in from_shifts(demand, self.engine, self._kept)]
+        derived += self._from_equations(others)
+        for about in (demand.about for demand in self.demands):
+            found = {value.label: value for value in derived if value.about == about}
+            values = {label: found[label] for label in self.labels}
+            with self._turn(f"about-{about}", wait=True):
                 text = shipped.file_text(values, exact_forms(values, self.engine))
-                (self.folder / self.shipment.file_name(demand.about)).write_text(text)
-            derived += values.values()
+                (self.folder / self.shipment.file_name(about)).write_text(text)
         return derived

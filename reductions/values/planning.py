@@ -5,10 +5,7 @@ from typing import NamedTuple
 
 from flint import fmpq, nmod_mat
 
-from reductions.algebra.integrand import Integrand
 from reductions.algebra.rational import RationalFunction
-from reductions.calculation.shifts import raised
-from reductions.calculation.vectors import reduce_to_vectors
 from reductions.engine import Engine
 from reductions.errors import SolverError
 from reductions.solver.primes import UnluckyError
@@ -16,9 +13,10 @@ from reductions.topology.catalogue import masters_of
 from reductions.topology.labels import integral_by_label
 from reductions.topology.topology import Topology
 from reductions.values.flow.blocks import Block, Row
-from reductions.values.flow.recipe import Derivative, Recipe, Relation, Step, Sum, Weight
+from reductions.values.flow.recipe import Derivative, Recipe, Relation, Step, Weight
 from reductions.values.flow.shearing import Sheared
 from reductions.values.products import TADPOLE, factors_of
+from reductions.values.shifts import Sum, reduced
 from reductions.values.twopoint.bases import basis_of
 from reductions.values.twopoint.cut import Probe
 from reductions.values.twopoint.derivatives import MovingSingularityError, derivatives
@@ -38,11 +36,6 @@ class _Closed(NamedTuple):
 
 def _topology_of(label: str) -> Topology:
     return integral_by_label(label).topology
-
-
-def _reduced(integrands: Sequence[Integrand], engine: Engine) -> list[Sum]:
-    vectors = reduce_to_vectors(integrands, engine, compute=True)
-    return [{master.label: each.coefficient_lists() for master, each in vector.items()} for vector in vectors]
 
 
 def _functions(sector: Sector) -> list[Function]:
@@ -72,7 +65,7 @@ class _Planner:
     def closed(self, sector: Sector, massive: bool) -> list[_Closed]:
         if (sector, massive) not in self._closed:
             pairs = [(function, Weight(massive, power)) for power in _POWERS for function in _functions(sector)]
-            sums = _reduced([moment(function, *weight) for function, weight in pairs], self.engine)
+            sums = reduced([moment(function, *weight) for function, weight in pairs], self.engine)
             self._closed[sector, massive] = [_Closed(*pair, each) for pair, each in zip(pairs, sums, strict=True)]
         return self._closed[sector, massive]
 
@@ -140,7 +133,7 @@ def _steps(planner: _Planner, loops: int, first: int) -> tuple[list[Derivative],
     analytic = [item for item in items if isinstance(item, Sector) and item.is_analytic and _functions(item)]
     counts = {sector: _taylor_terms([number[f] for f in _functions(sector)], found) for sector in analytic}
     integrands = [each for s in analytic for f in _functions(s) for each in taylor_coefficients(f, counts[s])]
-    sums = _reduced(integrands, planner.engine)
+    sums = reduced(integrands, planner.engine)
     if not planner.need_masters(sums):
         raise SolverError("no way was found to compute the masters")
     steps, remaining = [], iter(sums)
@@ -155,12 +148,6 @@ def _steps(planner: _Planner, loops: int, first: int) -> tuple[list[Derivative],
             taylor = [[next(remaining) for _ in range(counts[item])] for _ in functions] if item in counts else []
             steps.append(Step(item.label, loops, [first + number[f] for f in functions], [], taylor, relations))
     return [each._replace(terms=[(first + j, polynomial) for j, polynomial in each.terms]) for each in found], steps
-
-
-def shifts_of(labels: Sequence[str], engine: Engine) -> dict[str, Sum]:
-    """Each master in d + 2 dimensions, in the masters of d."""
-    masters = map(integral_by_label, labels)
-    return dict(zip(labels, _reduced([raised(each.loops, each.monomial) for each in masters], engine), strict=True))
 
 
 def _recipe(labels: Sequence[str], planner: _Planner) -> Recipe:

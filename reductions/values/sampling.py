@@ -7,13 +7,26 @@ from fractions import Fraction
 from math import ceil, floor, log2, prod
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_poly
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz_poly
 
 from reductions.errors import SolverError
 from reductions.values.flow.point import compute_point
-from reductions.values.flow.recipe import Recipe, Sum
+from reductions.values.flow.recipe import Recipe
 from reductions.values.products import factors_of, loops_of
-from reductions.values.value import Check, Demand, Digits, Json, Value, as_fmpq, bits_for, log10, pole_bound
+from reductions.values.shifts import Sum
+from reductions.values.value import (
+    Demand,
+    Digits,
+    FlowCheck,
+    Json,
+    Value,
+    as_fmpq,
+    bits_for,
+    from_hex,
+    in_hex,
+    log10,
+    pole_bound,
+)
 
 SPARE_DIGITS = 4
 _NOISE_MARGIN = 256
@@ -41,7 +54,7 @@ class Sample(NamedTuple):
     def compute(self, recipe: Recipe, progress: Callable[[float], None] | None = None) -> Json:
         try:
             point = compute_point(recipe, self.dimension, self.bits, progress)
-            values = {label: [hex(part) for part in value.mid().man_exp()] for label, value in point.values.items()}
+            values = {label: in_hex(value) for label, value in point.values.items()}
         except (ZeroDivisionError, ValueError) as error:
             raise SolverError(f"the masters' equations are singular at d = {self.dimension}") from error
         worst = max([-self.bits / log2(10), *map(log10, point.residuals.values())])
@@ -104,10 +117,7 @@ def scheme_for(demand: Demand, recipe: Recipe, shifts: Mapping[str, Sum]) -> Sch
 
 
 def _number(result: Json, label: str) -> arb:
-    parts = (result["values"][factor] for factor in factors_of(label))
-    return prod(
-        (arb(fmpz(int(mantissa, 16))) * arb(2) ** int(exponent, 16) for mantissa, exponent in parts), start=arb(1)
-    )
+    return prod((from_hex(result["values"][factor]) for factor in factors_of(label)), start=arb(1))
 
 
 def _shift_digits(label: str, shift: Sum, dimension: Fraction, unshifted: Json, shifted: Json) -> int:
@@ -192,6 +202,6 @@ def assemble(
                 raise SolverError(f"the value of {label} failed its check against d + 2, so none is given")
             relations, worst = at_nodes[0]["relations"], -max(result["residual"] for result in at_nodes)
             points, bits = len({node.dimension for node in scheme.nodes}), scheme.nodes[-1].bits
-            check = Check(opened.get(label, ""), points, bits, relations, floor(worst), str(plain), digits)
+            check = FlowCheck(opened.get(label, ""), points, bits, relations, floor(worst), str(plain), digits)
             values.append(Value(label, demand.about, tuple(Digits.of(ball, bits) for ball in balls), check))
     return values

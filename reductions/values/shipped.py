@@ -15,19 +15,17 @@ from reductions.values.value import Digits, Json, Value
 
 FOLDER = Path(__file__).parent / "data"
 DIMENSIONS = (4, 3)
+ORDER = 8
+DIGITS = 60
 _KEPT_DIGITS = 90
 
 
 class Shipment(NamedTuple):
-    """Masters with up to so many loops and lines, to that order and with so many digits."""
+    """Masters with up to so many loops and lines."""
 
     name: str
     loops: int
     lines: int
-    order: int
-    digits: int
-    aim: int
-    """The digits that a derivation asks for, since the bounds take some."""
 
     def file_name(self, about: int | Fraction) -> str:
         return f"{self.name}about-{about}.json"
@@ -37,9 +35,9 @@ class Shipment(NamedTuple):
         return [label for label in labels if len(integral_by_label(label).topology.lines) <= self.lines]
 
 
-FOUR_LOOPS = Shipment("", loops=4, lines=9, order=8, digits=60, aim=62)
+FOUR_LOOPS = Shipment("", loops=4, lines=9)
 """Every pattern of masses."""
-FIVE_LOOPS = Shipment("five-loops-", loops=5, lines=10, order=4, digits=35, aim=42)
+FIVE_LOOPS = Shipment("five-loops-", loops=5, lines=12)
 """The massive class."""
 
 

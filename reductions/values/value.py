@@ -29,6 +29,16 @@ def nearest(number: arb) -> int:
     return mantissa << exponent if exponent >= 0 else ((mantissa >> -exponent - 1) + 1) >> 1
 
 
+def in_hex(number: arb) -> list[str]:
+    """Its midpoint, exactly."""
+    return [hex(part) for part in number.mid().man_exp()]
+
+
+def from_hex(parts: list[str]) -> arb:
+    mantissa, exponent = (int(part, 16) for part in parts)
+    return arb((mantissa, exponent))
+
+
 def as_fmpq(number: Fraction) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
@@ -69,8 +79,8 @@ class Digits(NamedTuple):
         return log(abs(self.mantissa), 10) + self.exponent if abs(self.mantissa) > 1 else -inf
 
 
-class Check(NamedTuple):
-    """How a value was computed, and to how many digits each of its checks held."""
+class FlowCheck(NamedTuple):
+    """How a value was computed from differential equations, and to how many digits each of its checks held."""
 
     opened: str
     """The two-point function that gave it."""
@@ -82,6 +92,16 @@ class Check(NamedTuple):
     shift_digits: int
 
 
+class MomentsCheck(NamedTuple):
+    """The two routes from negative dimensions that agreed on a value: the shifts that each took down, and back up."""
+
+    down: int
+    up: int
+    other_down: int
+    other_up: int
+    bits: int
+
+
 class Value(NamedTuple):
     """At d = about - 2 epsilon and m = 1, with the measure exp(gamma epsilon) d^dk / pi^(d/2) for each loop."""
 
@@ -89,7 +109,7 @@ class Value(NamedTuple):
     about: Fraction
     coefficients: tuple[Digits, ...]
     """From epsilon^first on."""
-    check: Check
+    check: FlowCheck | MomentsCheck
 
     @property
     def first(self) -> int:
@@ -131,7 +151,8 @@ class Value(NamedTuple):
 
     @classmethod
     def from_json(cls, label: str, about: Fraction, data: Json) -> Value:
-        return cls(label, about, tuple(map(Digits.read, data["coefficients"])), Check(**data["check"]))
+        check = (MomentsCheck if "down" in data["check"] else FlowCheck)(**data["check"])
+        return cls(label, about, tuple(map(Digits.read, data["coefficients"])), check)
 
 
 class Demand(NamedTuple):

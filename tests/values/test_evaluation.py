@@ -136,7 +136,7 @@ def test_symbols_divisors_and_external_momenta():
         (f"{J}/x", {"settings": ["x=0"]}, "make zero"),
         (f"{J}/(x+y)", {"settings": ["x=1"]}, "give all its names numbers"),
         (f"ep*{J}", {"about": 3}, "--epsilon-about"),
-        ("L5t12cMMMMMMMMMMMM(1,1,1,1,1,1,1,1,1,1,1,1)", {}, "no value yet.*bubbles values --compute .L5t12c"),
+        ("L5t10hMMMMM00MMM(1,1,1,1,1,1,1,1,1,1)", {}, "no value yet.*bubbles values --compute .L5t10"),
     ],
 )
 def test_refusals(text, asked, message):

@@ -9,11 +9,12 @@ from flint import arb, ctx
 from reductions.errors import InputError, SolverError
 from reductions.topology.catalogue import masters, topologies
 from reductions.values import shipped
-from reductions.values.computing import Derivation, Plan, compute
+from reductions.values.computing import Derivation, Plan, from_equations, from_shifts
 from reductions.values.convergence import convergent_integrals
 from reductions.values.exact.deriving import constant_values
 from reductions.values.exact.numbers import PI, Exact, zeta
 from reductions.values.exact.recognition import closed_form
+from reductions.values.moments import whole_numbers
 from reductions.values.products import prime_masters
 from reductions.values.sampling import Sample, assemble, scheme_for
 from reductions.values.value import Demand
@@ -74,17 +75,12 @@ def test_every_master_ships_with_its_checks_and_right_exact_forms(about):
     values = {label: shipped.shipped_value(label, about) for label in prime_masters(shipped.FOUR_LOOPS.loops)}
     with ctx.workprec(500):
         for label, value in values.items():
-            assert (
-                value.order >= shipped.FOUR_LOOPS.order
-                and value.digits(len(value.coefficients)) >= shipped.FOUR_LOOPS.digits
-            ), label
+            assert value.order >= shipped.ORDER and value.digits(len(value.coefficients)) >= shipped.DIGITS, label
             assert value.check.shift_digits >= 18 and value.check.relation_digits > 100
             for power, digits in enumerate(value.coefficients, value.first):
                 assert shipped.exact_form(label, about, power).value(constant_values(values)).overlaps(digits.ball)
     for master in masters(shipped.FOUR_LOOPS.loops)[::7]:
-        assert (
-            max(terms(master.label, about=about, order=shipped.FOUR_LOOPS.order, digits=55)) == shipped.FOUR_LOOPS.order
-        )
+        assert max(terms(master.label, about=about, order=shipped.ORDER, digits=55)) == shipped.ORDER
 
 
 @pytest.mark.parametrize("about", shipped.DIMENSIONS)
@@ -97,11 +93,12 @@ def test_convergent_integrals_have_no_poles_and_are_positive(about):
         assert term.power == 0 and term.number > 0, integral
 
 
-def test_the_series_about_four_and_a_value_near_it_agree_at_four_loops():
+@pytest.mark.parametrize("method", [from_equations, from_shifts])
+def test_the_series_about_four_and_a_value_near_it_agree_at_four_loops(method):
     labels, epsilon = tuple(prime_masters(4, "massive")), Fraction(1, 1009)
     with ctx.workprec(300):
         x = arb(1) / epsilon.denominator
-        for value in compute(Demand(labels, 4 - 2 * epsilon, 1, 30), engine()):
+        for value in method(Demand(labels, 4 - 2 * epsilon, 1, 30), engine()):
             series = shipped.shipped_value(value.label, Fraction(4))
             total = sum(each.ball * x**power for power, each in enumerate(series.coefficients, series.first))
             plain = total * (-int(value.label[1]) * arb.const_euler() * x).exp()
@@ -112,10 +109,11 @@ def test_a_part_of_what_ships_is_derived_again_and_resumes(tmp_path, monkeypatch
     derived = Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=2), "mixed", engine()).run()
     assert len(derived) == 6
     for value in derived:
-        assert value.digits(len(value.coefficients)) >= shipped.FOUR_LOOPS.digits
+        assert value.digits(len(value.coefficients)) >= shipped.DIGITS
         assert value.agrees_with(shipped.shipped_value(value.label, value.about))
     assert '"3^1/2*Cl2(pi/3)^1":"2"' in (tmp_path / "about-4.json").read_text()
     monkeypatch.setattr(Sample, "compute", None)
+    monkeypatch.setattr(whole_numbers, "below", None)
     assert Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=2), "mixed", engine()).run() == derived
     with pytest.raises(InputError, match="other masters"):
         Derivation(tmp_path, shipped.FOUR_LOOPS._replace(loops=3), "mixed", engine())

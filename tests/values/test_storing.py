@@ -17,6 +17,7 @@ from reductions.service.verify import repair, verify
 from reductions.storage.values import encoded, stored_values
 from reductions.values.evaluator import MissingValuesError
 from reductions.values.request import Request
+from reductions.values.value import Demand
 from tests.values.numbers import bubble, is_rounded, mp, tadpole
 
 LABEL, AT = "L2t3aM00(1,1,1)", Fraction(26, 7)
@@ -53,6 +54,19 @@ def test_a_job_in_pieces_stores_checked_values_that_survive_a_backup(transaction
     restore(tmp_path / "backup.zip", tmp_path, replace=True)
     assert stored_values(LABEL, AT) == [value]
     assert (verify().values, verify().faults) == (1, [])
+
+
+def test_massive_and_other_masters_share_a_job(transactional_db):
+    massive = "L3t4aMMMM(1,1,1,1)"
+    job = jobs.finish(values.start(Demand((LABEL, massive), Fraction(4), 14, 70), None))
+    assert job.state == "done" and not models.ValueStep.objects.exists()
+    assert [piece.params["shift"] for piece in job.pieces.order_by("pk") if "shift" in piece.params] == [
+        [massive],
+        ["L1t1aM(1)"],
+    ]
+    (first,), (second,) = (stored_values(label, Fraction(4)) for label in (LABEL, massive))
+    assert first.check.opened and second.check.down and min(first.digits(14), second.digits(14)) >= 70
+    assert (verify().values, verify().faults) == (2, [])
 
 
 def test_a_shift_that_the_tables_lack_is_a_job(transactional_db):

@@ -26,7 +26,7 @@ from reductions.values import shipped
 from reductions.values.exact.names import meaning_of
 from reductions.values.exact.numbers import Exact, is_named, series_product
 from reductions.values.measures import STANDARD
-from reductions.values.products import factors_of, loops_of
+from reductions.values.products import factors_of
 from reductions.values.value import as_fmpq, bits_for
 
 _MEASURE = f"Each loop then has the measure {STANDARD.described('ep', False)}, with 1/i if it is Minkowskian."
@@ -75,7 +75,7 @@ class _Table:
         known = list(filter(None, values))
         forms = ([shipped.exact_form(v.label, self.about, n) for n in range(v.first, v.order + 1)] for v in known)
         first, terms = sum(value.first for value in known), []
-        series = reduce(series_product, forms)[: shipped.FOUR_LOOPS.order + 1 - first]
+        series = reduce(series_product, forms)[: shipped.ORDER + 1 - first]
         for power, each in enumerate(series, first):
             self._note_constants(each)
             if each:
@@ -98,9 +98,9 @@ class _Table:
             label, about, power = meaning_of(name)
             value = shipped.shipped_value(label, about)
             assert value is not None
-            digits = shipped.shipment_of(loops_of(label)).digits
-            with ctx.workprec(bits_for(2 * digits)):
-                self.writer.constants[name] = self.writer.number(value.coefficients[power - value.first].ball, digits)
+            with ctx.workprec(bits_for(2 * shipped.DIGITS)):
+                number = value.coefficients[power - value.first].ball
+                self.writer.constants[name] = self.writer.number(number, shipped.DIGITS)
 
 
 def _mass_series(each: _Series, epsilon: str) -> str:

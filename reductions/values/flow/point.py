@@ -14,8 +14,9 @@ from reductions.values.flow.fixed import dot
 from reductions.values.flow.linear import matched, solve
 from reductions.values.flow.patches import Patch, PatchSolutions
 from reductions.values.flow.path import path
-from reductions.values.flow.recipe import Recipe, Step, Sum, Weight
+from reductions.values.flow.recipe import Recipe, Step, Weight
 from reductions.values.products import TADPOLE, factors_of
+from reductions.values.shifts import Sum
 
 
 class Point(NamedTuple):

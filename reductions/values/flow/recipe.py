@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-Sum = dict[str, tuple[list[int], list[int]]]
-"""Vacuum masters by label, each with the numerator and denominator of its coefficient, constant term first."""
+from reductions.values.shifts import Sum
 
 
 class Derivative(NamedTuple):

@@ -1,0 +1,1 @@
+"""Massive masters from their dimension shifts alone, by way of negative dimensions."""
