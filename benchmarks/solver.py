@@ -11,8 +11,6 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from benchmarks.fmft import benchmark_integral, from_indices
 from benchmarks.measure import Measurement, machine, private_home
 from reductions.calculation.pipeline import filter_reading
@@ -177,7 +175,7 @@ def profile(integral: str) -> None:
     total, blocks = sum(seconds.values()), reconstruction.sampler.blocks
     print(f"  {total:.2f} s:", ", ".join(f"{name} {share / total:.0%}" for name, share in seconds.items()))
     recipes = replay.circuit.recipes.values()
-    in_rows = sum(int(np.diff(r.tail_start)[r.used_row].sum()) + len(r.term_place) + r.slots for r in recipes)
+    in_rows = sum(len(each.operations) + 3 * len(each.inverted) for each in recipes)
     operations = len(replay.program.steps) + in_rows
     rate = operations * LANES * blocks / seconds["Sampling"]
     print(f"  {operations / 1e6:.2f} M multiply-adds at {LANES * blocks} points, {rate / 1e9:.2f} G a second")

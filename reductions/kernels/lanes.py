@@ -71,18 +71,18 @@ def inverse(value: Any, modulus: Modulus) -> Any:
 
 
 @subroutine
-def invert_rows(values: NDArray, first: int, end: int, scratch: NDArray, modulus: Modulus) -> bool:
-    """Invert values[first:end] in place at the price of one inversion. False if any is zero."""
+def invert_rows(values: NDArray, rows: NDArray, sign: float, scratch: NDArray, modulus: Modulus) -> bool:
+    """Replace these rows by the sign over them, at the price of one inversion. False if any is zero."""
     product = splat(1.0)
-    for row in range(first, end):
-        store(scratch, row - first, product)
-        product = multiply_add(product, load(values, row), 0.0, modulus)
+    for number in range(len(rows)):
+        store(scratch, number, product)
+        product = multiply_add(product, load(values, rows[number]), 0.0, modulus)
     if count_zeros(product):
         return False
-    product = inverse(product, modulus)
-    for row in range(end - 1, first - 1, -1):
-        value = load(values, row)
-        store(values, row, multiply_add(product, load(scratch, row - first), 0.0, modulus))
+    product = multiply_add(inverse(product, modulus), sign, 0.0, modulus)
+    for number in range(len(rows) - 1, -1, -1):
+        value = load(values, rows[number])
+        store(values, rows[number], multiply_add(product, load(scratch, number), 0.0, modulus))
         product = multiply_add(product, value, 0.0, modulus)
     return True
 

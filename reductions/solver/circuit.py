@@ -23,6 +23,10 @@ from reductions.topology.topology import Integral
 
 MAX_INTEGER = 1024
 """A coefficient is named by its slot. The integer n, up to this size, has the slot MAX_INTEGER + n."""
+RECIPROCAL_SLOTS = 2 * MAX_INTEGER + 1
+"""The slot of -1/n comes so many after that of n."""
+POINT_SLOT = 2 * RECIPROCAL_SLOTS
+FIXED_SLOTS = POINT_SLOT + 1
 
 MAX_NUMBER = 2**30
 TOO_LARGE = "the request is too large for the solver; ask for fewer integrals at a time"
@@ -71,28 +75,20 @@ class Nodes(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    """How to repeat the elimination of some rows at other points. The columns they touch are renumbered as places.
+    """How to repeat the factoring of some identities at other points, level by level.
 
-    Its slots take each row's scale, then all tails, then the multipliers that edges need. They are numbered from 0
-    until the schedule gives them a place.
+    Its own slots are numbered from FIXED_SLOTS until the schedule gives them a place.
     """
 
-    first_slot: int
     slots: int
-    places: int
-    level_start: NDArray
-    """The rows of one level use only rows of earlier levels."""
-    trace: NDArray
-    term_start: NDArray
-    term_place: NDArray
-    term_value: NDArray
-    used_start: NDArray
-    used_row: NDArray
-    multiplier_slot: NDArray
-    """For each row, the slot of its first multiplier, or 0 if no edge needs them."""
-    pivot_place: NDArray
-    tail_start: NDArray
-    tail_place: NDArray
+    operations: NDArray
+    """Rows of (slot, left, right, addend), which say that slot = left * right + addend."""
+    operation_start: NDArray
+    inverted: NDArray
+    """After the operations of their level, these slots turn into minus their reciprocals."""
+    inverted_start: NDArray
+    vanishing: NDArray
+    """The slots that were zero at the probe, and were then left out."""
 
 
 def edges_of(source: NDArray, target: NDArray, slot: NDArray) -> NDArray:
@@ -152,7 +148,7 @@ class Circuit:
         self.probe = probe
         self.budget = budget
         self.nodes = targets
-        self.slots = 2 * MAX_INTEGER + 1
+        self.slots = FIXED_SLOTS
         self.edges: list[NDArray] = []
         """Rows of (upper node, lower node, slot)."""
         self.edge_count = 0

@@ -1,6 +1,6 @@
 """Fills a circuit's slots with their values at LANES points."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from reductions.kernels.lanes import (
     splat,
     store,
 )
-from reductions.solver.circuit import Recipe
+from reductions.solver.circuit import MAX_INTEGER, POINT_SLOT, RECIPROCAL_SLOTS, Recipe
 
 
 class Functions(NamedTuple):
@@ -33,7 +33,7 @@ class Functions(NamedTuple):
         polynomials = [polynomial for function in slots for polynomial in function.coefficient_lists()]
         flat = [coefficient for polynomial in polynomials for coefficient in reversed(polynomial)]
         return cls(
-            np.array([slot for slot, _ in slots.values()], np.int64),
+            np.array([slot for slot, _ in slots.values()], np.int32),
             np.cumsum([0, *map(len, polynomials)]),
             np.array(flat, np.int64 if max(map(abs, flat), default=0) < 2**63 else object),
         )
@@ -42,92 +42,52 @@ class Functions(NamedTuple):
         return (self.coefficients % prime).astype(float)
 
 
-@kernel
-def fill_functions(
-    slot: NDArray,
-    start: NDArray,
-    residues: NDArray,
-    points: NDArray,
-    slots: NDArray,
-    scratch: NDArray,
-    modulus: Modulus,
-) -> bool:
-    """False if a point is a pole. `scratch` has two rows for each function."""
-    point = load(points, 0)
-    for polynomial in range(2 * len(slot)):
-        value = splat(0.0)
-        for term in range(start[polynomial], start[polynomial + 1]):
-            value = multiply_add(value, point, residues[term], modulus)
-        if polynomial & 1:
-            store(scratch, len(slot) + polynomial // 2, value)
-        else:
-            store(slots, slot[polynomial // 2], value)
-    if not invert_rows(scratch, len(slot), 2 * len(slot), scratch, modulus):
-        return False
-    for function in range(len(slot)):
-        value = multiply_add(load(slots, slot[function]), load(scratch, len(slot) + function), 0.0, modulus)
-        store(slots, slot[function], value)
-    return True
-
-
 @inlined
-def _take(dense: NDArray, place: int) -> object:
-    value = load(dense, place)
-    store(dense, place, splat(0.0))
+def _value(start: NDArray, residues: NDArray, polynomial: int, point: Any, modulus: Modulus) -> Any:
+    value = splat(0.0)
+    for term in range(start[polynomial], start[polynomial + 1]):
+        value = multiply_add(value, point, residues[term], modulus)
     return value
 
 
-@inlined
-def _entries(start: NDArray, row: int) -> range:
-    """Those of one row of a ragged array. Unsigned indices need no test for a minus sign."""
-    return range(np.uint64(start[np.uint64(row)]), np.uint64(start[np.uint64(row + 1)]))
-
-
-@inlined
-def _is_clean(recipe: Recipe, row: int, dense: NDArray) -> bool:
-    """Whether all that cancelled in this row at the probe has cancelled here too."""
-    left = 0
-    for term in _entries(recipe.term_start, row):
-        left += LANES - count_zeros(load(dense, recipe.term_place[term]))
-    for use in _entries(recipe.used_start, row):
-        for entry in _entries(recipe.tail_start, recipe.used_row[use]):
-            left += LANES - count_zeros(load(dense, recipe.tail_place[entry]))
-    return left == 0
+@kernel
+def fill_functions(
+    slot: NDArray, start: NDArray, residues: NDArray, slots: NDArray, scratch: NDArray, modulus: Modulus
+) -> bool:
+    """False if a point is a pole. `scratch` has a row for each function."""
+    point = load(slots, POINT_SLOT)
+    for function in range(len(slot)):
+        store(slots, slot[function], _value(start, residues, 2 * function + 1, point, modulus))
+    if not invert_rows(slots, slot, 1.0, scratch, modulus):
+        return False
+    for function in range(len(slot)):
+        numerator = _value(start, residues, 2 * function, point, modulus)
+        store(slots, slot[function], multiply_add(numerator, load(slots, slot[function]), 0.0, modulus))
+    return True
 
 
 @kernel
-def fill_rows(
-    recipe: Recipe, points: NDArray, slots: NDArray, dense: NDArray, scratch: NDArray, strict: bool, modulus: Modulus
-) -> bool:
-    """Repeat an elimination. `dense` is all zero between rows. False at a zero pivot, or if `strict` and unclean."""
-    scales, tails = recipe.first_slot, np.uint64(recipe.first_slot + len(recipe.trace))
-    for level in range(len(recipe.level_start) - 1):
-        first, end = recipe.level_start[level], recipe.level_start[level + 1]
-        for row in range(first, end):
-            own = recipe.term_place[recipe.term_start[row]]
-            store(dense, own, multiply_add(load(points, 0), recipe.trace[row], 0.0, modulus))
-            for term in _entries(recipe.term_start, row):
-                place = recipe.term_place[term]
-                store(dense, place, multiply_add(1.0, recipe.term_value[term], load(dense, place), modulus))
-            slot = recipe.multiplier_slot[row]
-            for use in _entries(recipe.used_start, row):
-                earlier = recipe.used_row[use]
-                multiplier = _take(dense, recipe.pivot_place[np.uint64(earlier)])
-                for entry in _entries(recipe.tail_start, earlier):
-                    place, value = recipe.tail_place[entry], load(slots, tails + entry)
-                    store(dense, place, multiply_add(multiplier, value, load(dense, place), modulus))
-                if slot:
-                    store(slots, scales + slot, multiply_add(multiplier, load(slots, scales + earlier), 0.0, modulus))
-                    slot += 1
-            store(slots, scales + row, multiply_add(_take(dense, recipe.pivot_place[row]), -1.0, 0.0, modulus))
-            for entry in _entries(recipe.tail_start, row):
-                store(slots, tails + entry, _take(dense, recipe.tail_place[entry]))
-            if strict and not _is_clean(recipe, row, dense):
-                return False
-        if not invert_rows(slots, scales + first, scales + end, scratch, modulus):
+def fill_reciprocals(slots: NDArray, modulus: Modulus) -> None:
+    """As prime = q n + r, -1/n is q times the reciprocal of r."""
+    prime, zero = np.int64(modulus[0]), RECIPROCAL_SLOTS + MAX_INTEGER
+    for n in range(1, MAX_INTEGER + 1):
+        value = multiply_add(prime // n, slots[zero - prime % n, 0], 0.0, modulus) if n > 1 else -1.0
+        store(slots, zero + n, splat(value))
+        store(slots, zero - n, splat(-value))
+
+
+@kernel
+def fill_rows(recipe: Recipe, slots: NDArray, scratch: NDArray, strict: bool, modulus: Modulus) -> bool:
+    """False at a zero pivot. If `strict`, also unless all that cancelled at the probe has cancelled here too."""
+    operations = recipe.operations
+    for level in range(len(recipe.operation_start) - 1):
+        for at in range(np.uint64(recipe.operation_start[level]), np.uint64(recipe.operation_start[level + 1])):
+            left, right = load(slots, operations[at, 1]), load(slots, operations[at, 2])
+            store(slots, operations[at, 0], multiply_add(left, right, load(slots, operations[at, 3]), modulus))
+        inverted = recipe.inverted[recipe.inverted_start[level] : recipe.inverted_start[level + 1]]
+        if len(inverted) and not invert_rows(slots, inverted, -1.0, scratch, modulus):
             return False
-        for row in range(first, end):
-            scale = load(slots, scales + row)
-            for entry in _entries(recipe.tail_start, row):
-                store(slots, tails + entry, multiply_add(load(slots, tails + entry), scale, 0.0, modulus))
-    return True
+    left_over = 0
+    for number in range(len(recipe.vanishing) * strict):
+        left_over += LANES - count_zeros(load(slots, recipe.vanishing[number]))
+    return left_over == 0

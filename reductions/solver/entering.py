@@ -1,6 +1,7 @@
 """Brings the terms of a request into the circuit, each in the standard family of its topology."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,8 @@ class _Entrance:
 
     def _multiplied_out(self, terms: list[_Term], rows: dict[tuple[int, ...], int]) -> list[References]:
         topology, degree = terms[0].integral.topology, max(term.integral.numerator_power for term in terms)
-        keys = []
+        # Each target's steps then lie together, and the passes of the others skip them.
+        terms, keys = sorted(terms, key=attrgetter("target")), []
         for (_, indices, factors), _, _ in terms:
             listed = sorted([rows[row] for row, power in factors for _ in range(power)])
             keys.append([*indices, *[0] * (degree - len(listed)), *listed])

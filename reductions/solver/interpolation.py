@@ -41,7 +41,9 @@ def matrix_product(left: NDArray, right: NDArray, prime: int) -> NDArray:
 
 
 @kernel
-def _lagrange(points: NDArray, vanishing: NDArray, basis: NDArray, at_points: NDArray, modulus: Modulus) -> bool:
+def _lagrange(
+    points: NDArray, vanishing: NDArray, basis: NDArray, at_points: NDArray, rows: NDArray, modulus: Modulus
+) -> bool:
     """Divide `vanishing` by each (d - point), and scale the quotient to be 1 there. False if two points coincide."""
     blocks, count = len(points), len(vanishing) - 1
     for block in range(blocks):
@@ -50,11 +52,11 @@ def _lagrange(points: NDArray, vanishing: NDArray, basis: NDArray, at_points: ND
             quotient = multiply_add(quotient, point, vanishing[power + 1], modulus)
             value = multiply_add(value, point, quotient, modulus)
             store(basis, power * blocks + block, quotient)
-        store(at_points, blocks + block, value)
-    if not invert_rows(at_points, blocks, 2 * blocks, at_points, modulus):
+        store(at_points, rows[block], value)
+    if not invert_rows(at_points, rows, 1.0, at_points, modulus):
         return False
     for row in range(len(basis)):
-        store(basis, row, multiply_add(load(basis, row), load(at_points, blocks + row % blocks), 0.0, modulus))
+        store(basis, row, multiply_add(load(basis, row), load(at_points, rows[row % blocks]), 0.0, modulus))
     return True
 
 
@@ -69,9 +71,8 @@ def interpolate(points: NDArray, values: NDArray, prime: int) -> NDArray:
     """For each row of values, the coefficients of the polynomial through them, constant term first."""
     basis = np.empty((len(points), len(points)))
     vanishing = residues_of(vanishing_at(points, prime), prime)
-    if not _lagrange(
-        in_blocks(points), vanishing, in_blocks(basis), in_blocks(np.empty(2 * len(points))), modulus_of(prime)
-    ):
+    room, second_half = in_blocks(np.empty(2 * len(points))), np.arange(len(points) // LANES, 2 * len(points) // LANES)
+    if not _lagrange(in_blocks(points), vanishing, in_blocks(basis), room, second_half, modulus_of(prime)):
         raise UnluckyError
     return matrix_product(values, basis.T, prime)
 

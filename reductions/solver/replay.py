@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.kernels import kernel
+from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import (
     LANE_BYTES,
     LANES,
@@ -20,13 +20,14 @@ from reductions.kernels.lanes import (
     store,
     zero_lanes,
 )
-from reductions.solver.circuit import MAX_INTEGER, Circuit
-from reductions.solver.coefficients import Functions, fill_functions, fill_rows
+from reductions.solver.circuit import MAX_INTEGER, POINT_SLOT, Circuit
+from reductions.solver.coefficients import Functions, fill_functions, fill_reciprocals, fill_rows
 from reductions.solver.primes import Probe, UnluckyError, fresh_prime, fresh_residues
 from reductions.solver.schedule import CHUNK, Stretch, schedule
 
 _TRIES = 3
-_AHEAD = 24
+_AHEAD = 128
+_QUEUED = 4096
 
 
 class Samples(NamedTuple):
@@ -41,30 +42,50 @@ class _Bench(NamedTuple):
 
     slots: NDArray
     registers: NDArray
-    dense: NDArray
     scratch: NDArray
     live: NDArray
     """A register that is not live counts as zero, so a pass skips all that its input does not reach."""
+    queue: NDArray
+    """Rows of (register written, slot, register read, register added)."""
+
+
+@inlined
+def _enqueue(steps: NDArray, first: int, end: int, bench: _Bench, count: int) -> int:
+    """Add the steps that read a live register to the queue. No branch could foresee which those are."""
+    live, queue = bench.live, bench.queue
+    for step in range(np.uint64(first), np.uint64(end)):
+        read, written, code = np.uint32(steps[step, 0]), np.uint32(steps[step, 1]), steps[step, 2]
+        is_live, was_live, at = live[read], live[written], np.uint64(count)
+        queue[at, 0], queue[at, 1], queue[at, 2], queue[at, 3] = written, code >> 1, read, written * was_live
+        live[written], live[read] = was_live | is_live, is_live & ~code
+        count += is_live
+    return count
+
+
+@inlined
+def _work_off(bench: _Bench, count: int, modulus: Modulus) -> None:
+    slots, registers, queue = bench.slots, bench.registers, bench.queue
+    for at in range(np.uint64(count)):
+        ahead = at + np.uint64(_AHEAD)
+        prefetch(registers, queue[ahead, 0])
+        prefetch(slots, queue[ahead, 1])
+        prefetch(registers, queue[ahead, 2])
+        factor, so_far = load(slots, queue[at, 1]), load(registers, queue[at, 3])
+        store(registers, queue[at, 0], multiply_add(factor, load(registers, queue[at, 2]), so_far, modulus))
 
 
 @kernel
 def _run(
     steps: NDArray, chunk_passes: NDArray, pass_bit: int, first: int, end: int, bench: _Bench, modulus: Modulus
 ) -> None:
-    slots, registers, live = bench.slots, bench.registers, bench.live
+    count = 0
     for chunk in range(first // CHUNK, (end + CHUNK - 1) // CHUNK):
         if chunk_passes[chunk] & pass_bit:
-            for step in range(np.uint64(max(chunk * CHUNK, first)), np.uint64(min((chunk + 1) * CHUNK, end))):
-                read, written, code = np.uint32(steps[step, 0]), np.uint32(steps[step, 1]), steps[step, 2]
-                if live[read]:
-                    ahead = min(step + np.uint64(_AHEAD), np.uint64(len(steps) - 1))
-                    prefetch(registers, steps[ahead, 0])
-                    prefetch(registers, steps[ahead, 1])
-                    prefetch(slots, steps[ahead, 2] >> 1)
-                    so_far = load(registers, written * live[written])
-                    total = multiply_add(load(slots, code >> 1), load(registers, read), so_far, modulus)
-                    store(registers, written, total)
-                    live[written], live[read] = 1, 1 - (code & 1)
+            count = _enqueue(steps, max(chunk * CHUNK, first), min((chunk + 1) * CHUNK, end), bench, count)
+            if count >= _QUEUED:
+                _work_off(bench, count, modulus)
+                count = 0
+    _work_off(bench, count, modulus)
 
 
 @kernel
@@ -91,16 +112,17 @@ class Replay:
         self.circuit, self.budget = circuit, circuit.budget
         self.program = program = schedule(circuit)
         self._functions = Functions.of(circuit.functions)
-        places = max((recipe.places for recipe in circuit.recipes.values()), default=0)
-        rows = program.slots, program.registers, places, max(places, 2 * len(circuit.functions))
+        inverted = max([len(circuit.functions), *(len(recipe.inverted) for recipe in circuit.recipes.values())])
+        rows = program.slots, program.registers, inverted
         size = LANE_BYTES * sum(rows)
         self.threads = max(1, min(self.budget.threads, int(0.9 * self.budget.spare) // size))
         self.budget.hold(self, self.threads * size)
         self._benches: SimpleQueue[_Bench] = SimpleQueue()
         for _ in range(self.threads):
-            slots, registers, dense, scratch = map(zero_lanes, rows)
+            slots, registers, scratch = map(zero_lanes, rows)
             slots[: 2 * MAX_INTEGER + 1] = np.arange(-MAX_INTEGER, MAX_INTEGER + 1)[:, None]
-            self._benches.put(_Bench(slots, registers, dense, scratch, np.zeros(program.registers, np.uint8)))
+            live, queue = np.zeros(program.registers, np.uint8), np.zeros((_QUEUED + CHUNK + _AHEAD, 4), np.int32)
+            self._benches.put(_Bench(slots, registers, scratch, live, queue))
         self._wanted = np.empty((len(program.pass_bit), program.outputs), np.int32)
         self._want(np.arange(self._wanted.size))
         self._is_narrowed = False
@@ -112,27 +134,25 @@ class Replay:
         passes, outputs = np.divmod(pairs, max(self.program.outputs, 1))
         self.targets, self.masters = (passes, outputs) if self.program.top_down else (outputs, passes)
 
-    def _fill(self, stretch: Stretch, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> bool:
+    def _fill(self, stretch: Stretch, bench: _Bench, weights: NDArray | None, prime: int) -> bool:
         """Fill its slots. If there are weights, they flow along its edges, and the eliminations are checked."""
         modulus, is_strict = modulus_of(prime), weights is not None
         for recipe in stretch.recipes:
-            if not fill_rows(recipe, points, bench.slots, bench.dense, bench.scratch, is_strict, modulus):
+            if not fill_rows(recipe, bench.slots, bench.scratch, is_strict, modulus):
                 return False
         for edges in stretch.edges if is_strict else ():
             _push(edges, bench.slots, weights, modulus)
         return True
 
-    def _results(self, points: NDArray, bench: _Bench, weights: NDArray | None, prime: int) -> NDArray | None:
+    def _results(self, bench: _Bench, weights: NDArray | None, prime: int) -> NDArray | None:
         """None if a point is singular."""
         program, results = self.program, np.zeros((len(self._pairs), LANES))
         if not len(program.pass_bit):  # All has cancelled, and that needs its check too.
-            return (
-                results if all(self._fill(each, points, bench, weights, prime) for each in program.stretches) else None
-            )
+            return results if all(self._fill(each, bench, weights, prime) for each in program.stretches) else None
         for number, bit in enumerate(program.pass_bit.tolist()):
             bench.registers[1 + number], bench.live[1 + number] = 1, 1
             for stretch in program.stretches:
-                if number == 0 and not self._fill(stretch, points, bench, weights, prime):
+                if number == 0 and not self._fill(stretch, bench, weights, prime):
                     return None
                 _run(program.steps, program.chunk_passes, bit, stretch.first, stretch.end, bench, modulus_of(prime))
             bench.live[1 + number] = 0
@@ -144,13 +164,14 @@ class Replay:
         bench, (slot, start, *_) = self._benches.get(), self._functions
         try:
             self.budget.hold(_Bench, self.threads * LANE_BYTES * len(self._pairs))
+            fill_reciprocals(bench.slots, modulus_of(prime))
             for _attempt in range(_TRIES):
-                points = fresh_residues(LANES).reshape(1, LANES)
-                if fill_functions(slot, start, residues, points, bench.slots, bench.scratch, modulus_of(prime)):
-                    results = self._results(points, bench, weights, prime)
+                bench.slots[POINT_SLOT] = points = fresh_residues(LANES)
+                if fill_functions(slot, start, residues, bench.slots, bench.scratch, modulus_of(prime)):
+                    results = self._results(bench, weights, prime)
                     if results is not None:
-                        return points[0], results
-                bench.dense[:] = bench.live[:] = 0
+                        return points, results
+                bench.live[:] = 0
                 if weights is not None:
                     weights[self.circuit.targets :] = 0
             raise UnluckyError

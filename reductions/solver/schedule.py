@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from reductions.errors import SolverError
 from reductions.kernels import kernel
 from reductions.kernels.lanes import bit_count
-from reductions.solver.circuit import MAX_NUMBER, TOO_LARGE, Circuit, Recipe
+from reductions.solver.circuit import FIXED_SLOTS, MAX_NUMBER, TOO_LARGE, Circuit, Recipe
 
 CHUNK = 256
 
@@ -101,16 +101,24 @@ def _reach(circuit: Circuit, inputs: NDArray, top_down: bool) -> tuple[NDArray, 
     return pass_bit, bits, work * max(len(inputs), 64) // 64
 
 
-def _place_slots(circuit: Circuit, shared: bool) -> tuple[dict[int, Recipe], int]:
-    """Move the recipes' slots, and those of their edges, behind all others. Returns the recipes and the end."""
-    placed, end = {}, circuit.slots
+@kernel
+def _move_slots(rows: NDArray, first_column: int, offset: int) -> None:
+    for row in range(len(rows)):
+        for column in range(first_column, rows.shape[1]):
+            rows[row, column] += offset * (rows[row, column] >= FIXED_SLOTS)
+
+
+def _place_slots(circuit: Circuit, shared: bool) -> int:
+    """Move the recipes' slots, and those of their edges, behind all others. Returns the end."""
+    end = circuit.slots
     for number, recipe in circuit.recipes.items():
-        placed[number] = recipe._replace(first_slot=circuit.slots if shared else end)
-        circuit.edges[number][:, 2] += placed[number].first_slot
-        end = max(end, placed[number].first_slot + recipe.slots)
-        if end >= MAX_NUMBER:
+        first = circuit.slots if shared else end
+        if (end := max(end, first + recipe.slots)) >= MAX_NUMBER:
             raise SolverError(TOO_LARGE)
-    return placed, end
+        for slots in (recipe.operations, recipe.inverted[:, None], recipe.vanishing[:, None]):
+            _move_slots(slots, 0, first - FIXED_SLOTS)
+        _move_slots(circuit.edges[number], 2, first - FIXED_SLOTS)
+    return end
 
 
 def _stretches(edges: list[NDArray], starts: list[int], recipes: dict[int, Recipe]) -> list[Stretch]:
@@ -126,11 +134,11 @@ def schedule(circuit: Circuit) -> Program:
     circuit.budget.hold(Program, 12 * circuit.edge_count + 25 * circuit.nodes)
     targets, masters = np.arange(circuit.targets), np.array(list(circuit.masters.values()), np.int64)
     downward, upward = circuit.budget.split(lambda way: _reach(circuit, *way), [(targets, True), (masters, False)])
-    top_down = downward[2] <= upward[2]
+    top_down = circuit.targets == 1 or downward[2] <= upward[2]
     inputs, outputs, (pass_bit, bits, _) = (targets, masters, downward) if top_down else (masters, targets, upward)
     steps, is_read = np.empty((circuit.edge_count, 3), np.int32), np.zeros(circuit.nodes, bool)
     is_one_pass, starts = top_down and len(inputs) == 1, [len(steps)]
-    recipes, slots = _place_slots(circuit, is_one_pass)
+    recipes, slots = circuit.recipes, _place_slots(circuit, is_one_pass)
     for edges in circuit.edges[:: -1 if top_down else 1]:
         starts.append(_write_steps(edges, upward[1], top_down, is_read, steps, starts[-1]))
     steps = steps[starts[-1] :]
