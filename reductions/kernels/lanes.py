@@ -58,7 +58,18 @@ def bit_count(bits: int) -> Any:
 
 
 @inlined
-def inverse(value: Any, modulus: Modulus) -> Any:
+def inverse(value: float, modulus: Modulus) -> float:
+    """By Euclid's algorithm, which is soon done with the small integers that most pivots are. Zero gives zero."""
+    previous, current, previous_factor, factor = modulus[0], value, 0.0, 1.0
+    while current != 0.0:
+        quotient = np.rint(previous / current)
+        previous, current = current, previous - quotient * current
+        previous_factor, factor = factor, previous_factor - quotient * factor
+    return previous_factor * previous
+
+
+@inlined
+def _inverse_lanes(value: Any, modulus: Modulus) -> Any:
     """value^(prime - 2), which is the inverse of anything but zero."""
     exponent = (int(modulus[0]) - 2) >> 1
     result = value
@@ -79,7 +90,7 @@ def invert_rows(values: NDArray, rows: NDArray, sign: float, scratch: NDArray, m
         product = multiply_add(product, load(values, rows[number]), 0.0, modulus)
     if count_zeros(product):
         return False
-    product = multiply_add(inverse(product, modulus), sign, 0.0, modulus)
+    product = multiply_add(_inverse_lanes(product, modulus), sign, 0.0, modulus)
     for number in range(len(rows) - 1, -1, -1):
         value = load(values, rows[number])
         store(values, rows[number], multiply_add(product, load(scratch, number), 0.0, modulus))

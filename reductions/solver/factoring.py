@@ -163,7 +163,7 @@ def _find_holders(matrix: _Matrix, columns: _Columns, column: int) -> None:
         if matrix.seen[row] < 0 or matrix.seen[row] == column + 1:
             continue
         matrix.seen[row], last = column + 1, matrix.end[row] - 1
-        for entry in range(matrix.first[row], last + 1):
+        for entry in range(np.uint64(matrix.first[row]), np.uint64(last + 1)):
             if matrix.column[entry] == column:
                 slot, value = matrix.slot[entry], matrix.value[entry]
                 _move(matrix, last, entry)
@@ -180,35 +180,36 @@ def _add_multiple(
     matrix: _Matrix, columns: _Columns, tape: _Tape, row: int, source: int, slot: int, value: float, modulus: Modulus
 ) -> None:
     """To the row, the source times the factor with that slot and value. `columns.entry` is of the source."""
-    stamp = tape.filled[_USES]
-    first, end = matrix.first[row], matrix.end[row]
-    most = end - first + matrix.end[source] - matrix.first[source]
-    if most > matrix.limit[row] - first:
-        matrix.first[row], matrix.limit[row] = tape.filled[_ENTRIES], tape.filled[_ENTRIES] + 2 * most
-        tape.filled[_ENTRIES] = matrix.limit[row]
-    kept = matrix.first[row]
-    for entry in range(first, end):
-        _move(matrix, entry, kept)
-        column = matrix.column[kept]
+    stamp, first, end = tape.filled[_USES], np.int64(matrix.first[row]), np.int64(matrix.end[row])
+    for place in range(end - first):
+        entry = np.uint64(matrix.end[row] - 1 - place)
+        column = np.uint32(matrix.column[entry])
         twin = columns.entry[column]
         if twin:
             columns.met[column] = stamp
-            matrix.value[kept] = multiply_add(value, matrix.value[twin], matrix.value[kept], modulus)
-            matrix.slot[kept] = _write(tape, matrix.slot[kept], slot, matrix.slot[twin], matrix.slot[kept])
-        if matrix.value[kept] != 0.0:
-            kept += 1
-        else:
-            tape.vanishing[_next(tape, _VANISHING)] = matrix.slot[kept]
-            columns.count[column] -= 1
+            matrix.value[entry] = multiply_add(value, matrix.value[twin], matrix.value[entry], modulus)
+            matrix.slot[entry] = _write(tape, matrix.slot[entry], slot, matrix.slot[twin], matrix.slot[entry])
+            if matrix.value[entry] == 0.0:
+                tape.vanishing[_next(tape, _VANISHING)] = matrix.slot[entry]
+                columns.count[column] -= 1
+                end -= 1
+                _move(matrix, end, entry)
+    most = end - first + matrix.end[source] - matrix.first[source]
+    if most > matrix.limit[row] - first:
+        moved = tape.filled[_ENTRIES]
+        for place in range(end - first):
+            _move(matrix, first + place, moved + place)
+        matrix.first[row], matrix.limit[row], end = moved, moved + 2 * most, moved + end - first
+        tape.filled[_ENTRIES] = matrix.limit[row]
     for other in range(matrix.first[source], matrix.end[source]):
         column = matrix.column[other]
         if columns.met[column] != stamp:
-            matrix.column[kept], matrix.value[kept] = column, multiply_add(value, matrix.value[other], 0.0, modulus)
-            matrix.slot[kept] = _write(tape, _ZERO, slot, matrix.slot[other], _ZERO)
+            matrix.column[end], matrix.value[end] = column, multiply_add(value, matrix.value[other], 0.0, modulus)
+            matrix.slot[end] = _write(tape, _ZERO, slot, matrix.slot[other], _ZERO)
             columns.count[column] += 1
             _link(columns, tape, column, row)
-            kept += 1
-    matrix.end[row] = kept
+            end += 1
+    matrix.end[row] = end
 
 
 @inlined

@@ -26,7 +26,7 @@ from reductions.solver.primes import Probe, UnluckyError, fresh_prime, fresh_res
 from reductions.solver.schedule import CHUNK, Stretch, schedule
 
 _TRIES = 3
-_AHEAD = 128
+_AHEAD = 64
 _QUEUED = 4096
 
 
