@@ -26,7 +26,7 @@ SERVER_SETTINGS = {
     "shared_buffers": "128MB",
     "work_mem": "16MB",
     "max_connections": "200",
-    "max_locks_per_transaction": "256",
+    "max_logical_replication_workers": "0",
     "max_wal_size": "512MB",
     "io_method": "sync",
     "jit": "off",

@@ -19,7 +19,6 @@ from bubbles_site.processes.forking import fork
 
 def _load() -> None:
     import django
-    import psutil  # noqa: F401 (for the watch on memory)
     from django.conf import settings
     from django.core.management import load_command_class
     from django.utils.module_loading import import_string

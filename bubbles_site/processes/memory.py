@@ -1,10 +1,12 @@
 """Holds a whole process to BUBBLES_MEMORY: the reader, the Filter and printing keep no account of their own."""
 
+import mmap
 import os
 import signal
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import NoReturn
 
 from bubbles_site import environment
@@ -14,6 +16,8 @@ OWN_NEEDS = 400 << 20
 """Python, its libraries and the kernels, on top of the budget."""
 
 SECONDS_BETWEEN_LOOKS = 0.01
+_FASTEST_GROWTH = 16 << 30
+"""In bytes a second. Far from the ceiling, it is enough to look seldom."""
 _SECONDS_TO_UNWIND = 1
 _GROWTH_WHILE_UNWINDING = 50 << 20
 _PASSED_ON = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT}
@@ -59,16 +63,26 @@ class _Interrupts:
             raise KeyboardInterrupt
 
 
-def _watch(child: int, most: int) -> NoReturn:
+def _resident_bytes(process: int) -> int:
+    """0 once it has ended."""
+    if sys.platform == "linux":  # Importing psutil would take a fiftieth of a short command.
+        return int(Path(f"/proc/{process}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
     import psutil
 
-    process, told_at = psutil.Process(child), None
+    with suppress(psutil.Error):
+        return psutil.Process(process).memory_info().rss
+    return 0
+
+
+def _watch(child: int, most: int) -> NoReturn:
+    told_at, pause = None, SECONDS_BETWEEN_LOOKS
     while (ended := os.waitpid(child, os.WNOHANG))[0] == 0:
-        caught = signal.sigtimedwait({*_PASSED_ON, signal.SIGCHLD}, SECONDS_BETWEEN_LOOKS)
+        caught = signal.sigtimedwait({*_PASSED_ON, signal.SIGCHLD}, pause)
         if caught and caught.si_signo in _PASSED_ON:
             os.kill(child, caught.si_signo)
-        with suppress(psutil.Error):
-            excess = process.memory_info().rss - most
+        with suppress(OSError):
+            excess = _resident_bytes(child) - most
+            pause = max(SECONDS_BETWEEN_LOOKS, -excess / _FASTEST_GROWTH)
             if excess > 0 and told_at is None:
                 told_at = time.monotonic()
                 os.kill(child, signal.SIGUSR1)

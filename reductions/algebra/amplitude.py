@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from reductions.algebra.integrand import Monomial, Scale
+from reductions.algebra.integrand import Monomial, Scale, symbols_in
 from reductions.algebra.rational import RationalFunction
 
 End = str | int
@@ -87,3 +87,7 @@ class Amplitude:
     kinematics: dict[str, Polynomial] = field(default_factory=dict)
     taylor: int | None = None
     names: frozenset[str] = frozenset()
+
+    @property
+    def symbols(self) -> set[str]:
+        return symbols_in(self.terms)

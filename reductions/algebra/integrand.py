@@ -48,6 +48,10 @@ class Scale(NamedTuple):
     symbols: tuple[tuple[str, int], ...] = ()
 
 
+def symbols_in(terms: Iterable[tuple[object, Scale]]) -> set[str]:
+    return {name for scale in {scale for _, scale in terms} for name, _ in scale.symbols}
+
+
 @dataclass(frozen=True)
 class Integrand:
     """A sum of coefficient * scale * monomial, integrated over `loops` momenta. No coefficient is zero."""
@@ -58,6 +62,10 @@ class Integrand:
     @classmethod
     def of(cls, loops: int, monomial: Monomial) -> Integrand:
         return cls(loops, {(monomial, Scale()): ONE})
+
+    @property
+    def symbols(self) -> set[str]:
+        return symbols_in(self.terms)
 
 
 class Master(NamedTuple):

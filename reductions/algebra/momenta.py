@@ -1,7 +1,7 @@
 """Momenta, lines and linear forms in the scalar products. Everything is Euclidean."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from math import gcd, isqrt
 from typing import NamedTuple
 
@@ -20,7 +20,12 @@ class Line(NamedTuple):
 
     @property
     def form(self) -> Form:
-        return (*product_form(self.momentum, self.momentum)[:-1], int(self.massive))
+        return _form_of(self)
+
+
+@lru_cache(maxsize=1 << 14)
+def _form_of(line: Line) -> Form:
+    return (*product_form(line.momentum, line.momentum)[:-1], int(line.massive))
 
 
 @cache

@@ -1,7 +1,7 @@
 """Rational functions of d as a polynomial plus poles."""
 
 from collections.abc import Hashable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -79,22 +79,20 @@ class Denominator:
         return divisors
 
 
-_denominators: dict[Hashable, Denominator] = {}
+@lru_cache(maxsize=_MOST_DENOMINATORS)
+def _denominator(primitive: tuple[int, ...]) -> Denominator:
+    return Denominator(fmpz_poly([*primitive]))
+
+
+@lru_cache(maxsize=1 << 14)
+def _split(denominator: tuple[int, ...]) -> tuple[fmpz, Denominator]:
+    content = gcd(*denominator)
+    return fmpz(content), _denominator(tuple([each // content for each in denominator]))
 
 
 def split_denominator(function: RationalFunction) -> tuple[fmpz, Denominator]:
     """The content, and the rest."""
-    content = function.denominator.content()
-    polynomial = function.denominator // content
-    # Its value at a point beyond twice every coefficient tells a polynomial from all others, and is quick to hash.
-    bits = polynomial.height_bits() + 1
-    key = bits, int(polynomial(1 << bits))
-    denominator = _denominators.get(key)
-    if denominator is None:
-        if len(_denominators) >= _MOST_DENOMINATORS:
-            _denominators.clear()
-        denominator = _denominators[key] = Denominator(polynomial)
-    return content, denominator
+    return _split(function.denominator_integers())
 
 
 def denominator_factors(function: RationalFunction) -> tuple[fmpz, Factors]:

@@ -32,15 +32,22 @@ class Quotient(NamedTuple):
 
 def polynomial_text(polynomial: fmpz_poly, variable: str = "d") -> str:
     """Expanded, highest power first, as in 2*d^2-d+3."""
-    coefficients = polynomial.coeffs()
-    if len(coefficients) < 2:
-        return str(coefficients[0]) if coefficients else "0"
-    # Python's own integers print faster, up to a size.
-    entries = map(int, coefficients) if polynomial.height_bits() < _SHORT_BITS else map(str, coefficients)
-    suffixes = power_suffixes(variable, len(coefficients))
-    terms = [f"{entry}{suffix}" for entry, suffix in zip(entries, suffixes, strict=True) if entry and entry != "0"]
-    terms.reverse()
-    return f"+{'+'.join(terms)}".replace("+-", "-").replace("+1*", "+").replace("-1*", "-").removeprefix("+")
+    return integers_text(tuple(map(int, polynomial.coeffs())), variable)
+
+
+def integers_text(coefficients: tuple[int, ...], variable: str) -> str:
+    """The same, from its coefficients."""
+    if 0 in coefficients or max(map(abs, coefficients), default=0).bit_length() > _SHORT_BITS:
+        pairs = zip(coefficients, power_suffixes(variable, len(coefficients)), strict=True)
+        text = "".join([f"{'+' * (entry > 0)}{fmpz(entry)!s}{suffix}" for entry, suffix in pairs if entry][::-1])
+    else:
+        text = _template(variable, len(coefficients)) % coefficients[::-1]
+    return text.replace("+1*", "+").replace("-1*", "-").removeprefix("+") or "0"
+
+
+@lru_cache(maxsize=512)
+def _template(variable: str, count: int) -> str:
+    return "".join(f"%+d{suffix.replace('%', '%%')}" for suffix in reversed(power_suffixes(variable, count)))
 
 
 @lru_cache(maxsize=512)

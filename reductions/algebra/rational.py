@@ -8,6 +8,10 @@ from fractions import Fraction
 from flint import fmpz_poly, nmod_poly
 
 _UNIT = fmpz_poly([1])
+_SHORT = 12
+_MOST_UNBUILT = 64
+
+Integers = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 class RationalFunction:
@@ -16,9 +20,10 @@ class RationalFunction:
     That form is unique, so equal functions compare and hash alike. Instances never change.
     """
 
-    __slots__ = ("denominator", "numerator")
+    __slots__ = ("_integers", "denominator", "numerator")
     numerator: fmpz_poly
     denominator: fmpz_poly
+    _integers: Integers
 
     def __init__(self, numerator: fmpz_poly | int | list[int] = 0, denominator: fmpz_poly | int | list[int] = 1):
         """Lists hold coefficients, constant term first."""
@@ -37,6 +42,15 @@ class RationalFunction:
         """Skip the gcd, for parts that are known to be in normal form already."""
         function = object.__new__(cls)
         function.numerator, function.denominator = numerator, denominator
+        return function
+
+    @classmethod
+    def from_integers(cls, numerator: tuple[int, ...], denominator: tuple[int, ...]) -> RationalFunction:
+        """The opposite of `integers`."""
+        if len(numerator) + len(denominator) > _MOST_UNBUILT or numerator[-1:] == (0,):
+            return cls.from_normal_form(fmpz_poly([*numerator]), fmpz_poly([*denominator]))
+        function = object.__new__(_Unbuilt)
+        function._integers = numerator, denominator
         return function
 
     @classmethod
@@ -98,7 +112,7 @@ class RationalFunction:
     def __hash__(self) -> int:
         if self.is_constant:
             return hash(int(self.numerator[0]) if self.denominator.is_one() else self.at(0))
-        return hash((*self.numerator.coeffs(), None, *self.denominator.coeffs()))
+        return hash(self.integers())
 
     def __reduce__(self) -> tuple[type[RationalFunction], tuple[list[int], list[int]]]:
         return RationalFunction, self.coefficient_lists()
@@ -110,8 +124,22 @@ class RationalFunction:
     def is_constant(self) -> bool:
         return self.numerator.degree() <= 0 and self.denominator.degree() == 0
 
+    def integers(self) -> Integers:
+        """The coefficients of both parts, constant term first. A weight in a long sum is asked for them often."""
+        if known := getattr(self, "_integers", None):
+            return known
+        found = tuple(map(int, self.numerator.coeffs())), tuple(map(int, self.denominator.coeffs()))
+        if len(found[0]) + len(found[1]) <= _SHORT:
+            self._integers = found
+        return found
+
+    def denominator_integers(self) -> tuple[int, ...]:
+        known = getattr(self, "_integers", None)
+        return known[1] if known else tuple(map(int, self.denominator.coeffs()))
+
     def coefficient_lists(self) -> tuple[list[int], list[int]]:
-        return [*map(int, self.numerator.coeffs())], [*map(int, self.denominator.coeffs())]
+        top, bottom = self.integers()
+        return [*top], [*bottom]
 
     def at(self, dimension: int) -> Fraction:
         """The exact value. Raises ZeroDivisionError at a pole."""
@@ -132,6 +160,21 @@ class RationalFunction:
     def nonlinear_factors(self) -> list[fmpz_poly]:
         """The irreducible factors of the denominator that are not of the form n d + a."""
         return [factor for factor, _ in self.denominator.factor()[1] if factor.degree() > 1]
+
+
+class _Unbuilt(RationalFunction):
+    """Its polynomials are made when they are first needed. A stored coefficient that is only printed needs none."""
+
+    __slots__ = ()
+
+    def __getattr__(self, name: str) -> fmpz_poly:
+        if name not in ("numerator", "denominator"):
+            raise AttributeError(name)
+        self.numerator, self.denominator = (fmpz_poly([*each]) for each in self._integers)
+        return getattr(self, name)
+
+    def __bool__(self) -> bool:
+        return bool(self._integers[0])
 
 
 Coefficient = RationalFunction | int | Fraction

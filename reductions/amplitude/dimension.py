@@ -18,7 +18,7 @@ def check_shift(reading: Reading, shift: int) -> None:
 
 def _obstacle(reading: Reading) -> str | None:
     integrand = reading.integrand
-    symbols = {name for _, scale in integrand.terms for name, _ in scale.symbols}
+    symbols = integrand.symbols
     if isinstance(integrand, Amplitude):
         if any(term.tensors for term, _ in integrand.terms):
             return "the Dirac chains and tensors that are carried along would stay in the old one"

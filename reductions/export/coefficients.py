@@ -26,6 +26,8 @@ from reductions.notation.convention import Convention
 
 _FACTORED_NUMERATORS = 5000
 """Factoring a numerator takes ten times as long as printing it, so it ends where no person is reading any more."""
+_USUAL_LENGTH = 8
+"""A longer numerator counts as several."""
 
 
 class Coefficients:
@@ -39,7 +41,7 @@ class Coefficients:
         return quotient_text(quotient, variable, powers)
 
     def whole(self, function: RationalFunction, variable: str, powers: Powers) -> str:
-        self._written += 1
+        self._written += max(1, function.numerator.length() // _USUAL_LENGTH)
         if self._written <= _FACTORED_NUMERATORS or function.is_constant:
             return self.quotient(factorised_quotient(function), variable, powers)
         return self.unfactored(function, variable, powers)

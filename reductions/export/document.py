@@ -216,6 +216,6 @@ def nonlinear_denominators(terms: list[Term]) -> list[str]:
     found: set[str] = set()
     for term in terms:
         for _, function in term.parts:
-            if function.denominator.degree() > 1:
-                found.update(map(polynomial_text, split_denominator(function)[1].nonlinear))
+            if nonlinear := split_denominator(function)[1].nonlinear:
+                found.update(map(polynomial_text, nonlinear))
     return sorted(found)

@@ -39,8 +39,8 @@ def tree_of(text: str) -> Sum:
 
 def carried_texts(reading: Reading) -> set[str]:
     """The symbols of the input that are more than a name."""
-    symbols = {name for _, scale in reading.integrand.terms for name, _ in scale.symbols}
-    return {name for name in [*symbols, *reading.symbols, reading.convention.mass or "m"] if not name.isidentifier()}
+    names = [*reading.integrand.symbols, *reading.symbols, reading.convention.mass or "m"]
+    return {name for name in names if not name.isidentifier()}
 
 
 def name_of(argument: Argument | Node) -> str | None:

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from enum import Enum
+from enum import StrEnum
 from itertools import count
 
 
-class Role(Enum):
+class Role(StrEnum):
     SYMBOL = "symbol"
     DIMENSION = "dimension"
     EPSILON = "epsilon"
@@ -38,17 +38,17 @@ class Names:
 
     def __call__(self, name: str, role: Role, variant: Hashable = 0) -> str:
         """A `variant` tells apart things of one name and role, such as a master in two sign conventions."""
-        if role is Role.SYMBOL and name in self._constants:
-            return self._constants[name]
         key = name, role, variant
-        if key not in self._spellings:
+        if (spelling := self._spellings.get(key)) is None:
+            if role is Role.SYMBOL and name in self._constants:
+                return self._constants[name]
             spelling = legal = self._spell(name, role)
             numbers = count(2)
             while spelling in self._taken:
                 spelling = f"{legal}v{next(numbers)}"
             self._taken.add(spelling)
             self._spellings[key] = spelling
-        return self._spellings[key]
+        return spelling
 
     def fresh(self, stem: str, start: int = 1) -> str:
         """A numbered name that nothing else has, or will get."""

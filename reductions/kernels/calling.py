@@ -16,42 +16,47 @@ Entry = Callable[[bytes, bytes, bytes], int]
 
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p, ctypes.c_char_p, ctypes.c_char_p)
 
-
-def _address(array: Any) -> int:
-    try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times as quick as the line below
-    except (TypeError, ValueError):
-        return array.ctypes.data
+_WORD, _FLOAT = struct.Struct("=q"), struct.Struct("=d")
+_address_of = ctypes.addressof
+_first_byte: Callable[[Any], Any] = ctypes.c_char.from_buffer
 
 
 class Call:
     def __init__(self, arguments: tuple[Any, ...]) -> None:
         self._layout: list[Any] = []
         self._words: list[Any] = []
-        self._format = "="
         self._copies: list[tuple[NDArray, NDArray]] = []
         self._add(arguments)
         self.layout: Layout = tuple(self._layout)
 
-    def _add(self, value: Any) -> None:
-        if isinstance(value, np.ndarray):
-            if not value.flags.c_contiguous:
-                self._copies.append((value, value := value.copy()))
-            self._layout.append((value.dtype, value.ndim))
-            self._words += _address(value), *value.shape
-            self._format += "Q" + "q" * value.ndim
-        elif isinstance(value, tuple):
-            self._layout.append((type(value), len(value)))
-            for item in value:
-                self._add(item)
-        else:
-            kind = float if isinstance(value, float) else bool if isinstance(value, bool) else int
-            self._layout.append(kind)
-            self._words.append(value)
-            self._format += "d" if kind is float else "q"
+    def _add(self, values: tuple[Any, ...]) -> None:
+        layout, words = self._layout, self._words
+        layout.append((type(values), len(values)))
+        for value in values:
+            if type(value) is np.ndarray:
+                try:
+                    address = _address_of(_first_byte(value))  # several times as quick as `value.ctypes.data`
+                except (TypeError, ValueError):  # It is empty, read-only or not in one piece.
+                    address = self._other_address(value)
+                layout.append((value.dtype, value.ndim))
+                words.append(address)
+                words += value.shape
+            elif isinstance(value, tuple):
+                self._add(value)
+            elif isinstance(value, float):
+                layout.append(float)
+                words += _WORD.unpack(_FLOAT.pack(value))
+            else:
+                layout.append(bool if isinstance(value, bool) else int)
+                words.append(value)
+
+    def _other_address(self, array: NDArray) -> int:
+        if not array.flags.c_contiguous:
+            self._copies.append((array, array := array.copy()))
+        return array.ctypes.data
 
     def make(self, entry: Entry) -> int:
-        words = struct.pack(self._format, *self._words)
+        words = struct.pack(f"={len(self._words)}q", *self._words)
         result = entry(words, words, words)
         for array, copy in self._copies:
             if array.flags.writeable:

@@ -185,19 +185,21 @@ def answer_input(
     options: Options, bar: ProgressBar, asked: AnswerOptions, engine: Engine
 ) -> tuple[Iterator[Answer | InputError], int]:
     """The answers, and about how many they are. What was skipped goes to standard error, unless they show it."""
-    readings, count, key = _readings(options, bar)
-    if entries := repeats.kept(key):
+    readings, count, long = _readings(options, bar)
+    if entries := long and long.kept():
         readings = (entry.reading for entry in entries)
     if options["format"] != "text" or options["output"] is not None:
         readings = _reporting(readings, bar)
     if entries:
         deque(readings, 0)
         return repeats.answers_of(entries, asked, engine), len(entries)
-    return repeats.answered(key, readings, asked, engine), count
+    return repeats.answered(long, readings, asked, engine), count
 
 
-def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | InputError], int, str | None]:
-    """The inputs, about how many they are, and the key of a long file. Several expressions count as lines."""
+def _readings(
+    options: Options, bar: ProgressBar
+) -> tuple[Iterator[Reading | InputError], int, repeats.LongText | None]:
+    """The inputs, about how many they are, and the text of a long file. Several expressions count as lines."""
     expressions = options["expressions"]
     if bool(expressions) == (options["file"] is not None):
         raise InputError("give either expressions or --file FILE")
@@ -209,7 +211,7 @@ def _readings(options: Options, bar: ProgressBar) -> tuple[Iterator[Reading | In
         return (
             notation.read_document(text, how, partial(bar, "Reading")),
             text.count("\n") + 1,
-            repeats.key_of(text, how),
+            repeats.LongText.of(text, how),
         )
     if how.one_sum:
         return notation.read_document("\n".join(expressions), how), 1, None

@@ -77,7 +77,8 @@ def read(query: Query) -> Reading:
 
 
 def _kept(query: Query, kept: dict[str, Any]) -> Reduced | None:
-    return Reduced.unpacked(kept[query.reduced_key]) if query.reduced_key in kept else None
+    plain = kept.get(query.reduced_key)
+    return plain and Reduced.unpacked(plain, query.text, lambda: read(query))
 
 
 def _stored(query: Query, kept: dict[str, Any], overruns: int) -> Answer:
@@ -106,7 +107,7 @@ def _reduced(query: Query, engine: Engine) -> Reduced:
     start = time.process_time()
     reduced = Reduced.of(read(query), engine, compute=True)
     if time.process_time() - start > SECONDS_WORTH_KEEPING or outcomes.load(query.wish_key):
-        outcomes.keep(query.reduced_key, reduced.packed())
+        outcomes.keep(query.reduced_key, reduced.packed(query.text))
     return reduced
 
 

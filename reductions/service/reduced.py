@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
-from reductions.algebra.integrand import Reduction, Scale
+from reductions.algebra.integrand import Integrand, Reduction, Scale
 from reductions.algebra.rational import RationalFunction
 from reductions.answer import Answer, AnswerOptions
 from reductions.calculation.change import BasisChange
@@ -27,6 +28,7 @@ from reductions.topology.monomials import label_of, standard_terms
 from reductions.topology.narration import Trail
 
 NAMED_INTEGRALS = 8
+MOST_KEPT_TERMS = 5000
 
 
 class Standard(NamedTuple):
@@ -65,6 +67,32 @@ class _Summary:
         if name not in ("parts", "sums", "integrals", "in_full"):
             raise AttributeError(name)
         return getattr(self._filtered, name)
+
+
+class _UnreadTerms(Mapping[Any, RationalFunction]):
+    """Stands in for those of a long sum. For anything but their number and their symbols, it reads the sum again."""
+
+    def __init__(self, count: int, symbols: list[str], read_again: Callable[[], Reading]) -> None:
+        self._count, self.symbols, self._read_again = count, set(symbols), read_again
+
+    @cached_property
+    def _terms(self) -> Mapping[Any, RationalFunction]:
+        return self._read_again().integrand.terms
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._terms)
+
+    def __getitem__(self, key: Any) -> RationalFunction:
+        return self._terms[key]
+
+
+class _UnreadSum(Integrand):
+    @property
+    def symbols(self) -> set[str]:
+        return cast(_UnreadTerms, self.terms).symbols
 
 
 def standard(filtered: Filtered) -> Standard:
@@ -131,14 +159,24 @@ class Reduced:
         reduction = decode_reduction(bytes.fromhex(plain["reduction"]))
         return None if reduction is None else cls(reading, cast(Filtered, _Summary(reading, plain)), reduction)
 
-    def packed(self) -> Json:
-        """With the reading."""
+    def packed(self, text: str) -> Json:
+        """With the reading, which came from that text. Of a long sum, only what pages and exports ask for is kept."""
         reading, writer = self.reading, readings.ReadingWriter()
-        plain = {"reading": [writer.write(reading), reading.source, reading.line], "version": readings.VERSION}
+        plain: Json = {"version": readings.VERSION}
+        if isinstance(integrand := reading.integrand, Integrand) and len(integrand.terms) > MOST_KEPT_TERMS:
+            plain["unread"] = len(integrand.terms), sorted(integrand.symbols)
+            reading = reading._replace(integrand=Integrand(integrand.loops, {}))
+        start = text.find(reading.source)
+        source = reading.source if start < 0 else (start, start + len(reading.source))
+        plain["reading"] = writer.write(reading), source, reading.line
         return self.to_json() | plain | {"vocabulary": writer.vocabulary()}
 
     @classmethod
-    def unpacked(cls, plain: Json) -> Reduced | None:
-        return cls.from_json(
-            readings.ReadingReader(plain["vocabulary"], plain["version"]).read(*plain["reading"]), plain
-        )
+    def unpacked(cls, plain: Json, text: str, read_again: Callable[[], Reading]) -> Reduced | None:
+        written, source, line = plain["reading"]
+        source = source if isinstance(source, str) else text[slice(*source)]
+        reading = readings.ReadingReader(plain["vocabulary"], plain["version"]).read(written, source, line)
+        if "unread" in plain:
+            terms = _UnreadTerms(plain["unread"][0], plain["unread"][1], read_again)
+            reading = reading._replace(integrand=_UnreadSum(reading.integrand.loops, cast(Any, terms)))
+        return cls.from_json(reading, plain)

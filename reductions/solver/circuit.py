@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.algebra.rational import RationalFunction
+from reductions.algebra.rational import Integers, RationalFunction
 from reductions.errors import SolverError
 from reductions.kernels import kernel
 from reductions.kernels.lanes import Modulus, highest_bit, multiply_add
@@ -140,6 +140,13 @@ def distinct(words: NDArray, weights: NDArray, modulus: Modulus) -> tuple[NDArra
     return unique[:count], sums[:count], number
 
 
+def _value_at(coefficients: tuple[int, ...], point: int, prime: int) -> int:
+    value = 0
+    for coefficient in reversed(coefficients):
+        value = (value * point + coefficient) % prime
+    return value
+
+
 class Circuit:
     """Nodes 0, 1, ... are the targets. In `edges`, all that enter a node come before all that leave it."""
 
@@ -155,7 +162,7 @@ class Circuit:
         self.cancelled: list[NDArray] = []
         """The nodes whose weight is zero at the probe."""
         self.masters: dict[Integral, int] = {}
-        self.functions: dict[RationalFunction, tuple[int, float]] = {}
+        self.functions: dict[Integers, tuple[int, float]] = {}
         """The slot of each, and its value at the probe."""
         self.recipes: dict[int, Recipe] = {}
         """By the place in `edges` of the edges that have its slots."""
@@ -185,15 +192,19 @@ class Circuit:
 
     def function_slots(self, functions: Sequence[RationalFunction]) -> tuple[NDArray, NDArray]:
         """Their slots, and their values at the probe."""
-        found = [self.functions.get(function) or self._add_function(function) for function in functions]
+        keys = [function.integers() for function in functions]
+        if new := [key for key in dict.fromkeys(keys) if key not in self.functions]:
+            (prime, point), (_, first) = self.probe, self.reserve(slots=len(new))
+            below = {bottom: _value_at(bottom, point, prime) for bottom in {bottom for _, bottom in new}}
+            if not all(below.values()):
+                raise UnluckyError
+            inverses = {bottom: pow(value, -1, prime) for bottom, value in below.items()}
+            for slot, key in enumerate(new, first):
+                self.functions.setdefault(
+                    key, (slot, float(_value_at(key[0], point, prime) * inverses[key[1]] % prime))
+                )
+        found = [self.functions[key] for key in keys]
         return np.array([slot for slot, _ in found], np.int32), np.array([value for _, value in found], float)
-
-    def _add_function(self, function: RationalFunction) -> tuple[int, float]:
-        try:
-            value = function.residue(self.probe.point, self.probe.prime)
-        except ZeroDivisionError as error:
-            raise UnluckyError from error
-        return self.functions.setdefault(function, (self.reserve(slots=1)[1], float(value)))
 
     def merge(self, references: References) -> Nodes:
         """End the references in one new node for each distinct index list."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reductions.algebra.rational import RationalFunction
+from reductions.algebra.rational import Integers
 from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import (
     LANES,
@@ -29,8 +29,8 @@ class Functions(NamedTuple):
     """Of 64 bits if all fit, and else Python's integers."""
 
     @classmethod
-    def of(cls, slots: dict[RationalFunction, tuple[int, float]]) -> "Functions":
-        polynomials = [polynomial for function in slots for polynomial in function.coefficient_lists()]
+    def of(cls, slots: dict[Integers, tuple[int, float]]) -> "Functions":
+        polynomials = [polynomial for function in slots for polynomial in function]
         flat = [coefficient for polynomial in polynomials for coefficient in reversed(polynomial)]
         return cls(
             np.array([slot for slot, _ in slots.values()], np.int32),

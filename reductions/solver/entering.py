@@ -17,7 +17,7 @@ from reductions.solver.primes import fresh_residues
 from reductions.solver.substitution import MAX_LISTED_ROWS, key_width, without_listed_factors
 from reductions.topology.catalogue import Row
 from reductions.topology.limits import MAX_SOLVER_INDEX
-from reductions.topology.topology import Integral, Topology
+from reductions.topology.topology import Factors, Integral, Topology
 
 LOWERING = "Lowering high powers"
 MULTIPLYING = "Multiplying out"
@@ -45,12 +45,15 @@ class _Entrance:
         return References(keys, sources, slots, products(self._weights[sources], values, self._circuit.probe.modulus))
 
     def _multiplied_out(self, terms: list[_Term], rows: dict[tuple[int, ...], int]) -> list[References]:
-        topology, degree = terms[0].integral.topology, max(term.integral.numerator_power for term in terms)
         # Each target's steps then lie together, and the passes of the others skip them.
-        terms, keys = sorted(terms, key=attrgetter("target")), []
-        for (_, indices, factors), _, _ in terms:
-            listed = sorted([rows[row] for row, power in factors for _ in range(power)])
-            keys.append([*indices, *[0] * (degree - len(listed)), *listed])
+        topology, terms = terms[0].integral.topology, sorted(terms, key=attrgetter("target"))
+        listed = {
+            factors: tuple(sorted([rows[row] for row, power in factors for _ in range(power)]))
+            for factors in {term.integral.factors for term in terms}
+        }
+        degree = max(map(len, listed.values()))
+        padded = {factors: (0,) * (degree - len(each)) + each for factors, each in listed.items()}
+        keys = [indices + padded[factors] for (_, indices, factors), _, _ in terms]
         references = self.references(terms, np.array(keys), -(-len(keys[0]) // 8) * 8)
         parts = without_listed_factors(self._circuit, topology, np.array(list(rows)), references)
         return [part._replace(keys=np.ascontiguousarray(part.keys[:, : self._width])) for part in parts]
@@ -69,12 +72,15 @@ def _with_few_rows(terms: list[_Term]) -> Iterator[tuple[list[_Term], dict[tuple
     """Groups, each with a number for every row of its factors."""
     group: list[_Term] = []
     rows: dict[tuple[int, ...], int] = {}
-    for term in sorted(terms, key=lambda term: term.integral.factors):
-        if len(rows) + len(term.integral.factors) > MAX_LISTED_ROWS:
+    alike: dict[Factors, list[_Term]] = {}
+    for term in terms:
+        alike.setdefault(term.integral.factors, []).append(term)
+    for factors in sorted(alike):
+        if len(rows) + len(factors) > MAX_LISTED_ROWS:
             yield group, rows
             group, rows = [], {}
-        group.append(term)
-        for row, _ in term.integral.factors:
+        group += alike[factors]
+        for row, _ in factors:
             rows.setdefault(row, len(rows) + 1)
     if group:
         yield group, rows

@@ -5,7 +5,7 @@ same weights. Always taking the column with the fewest entries leaves most ident
 coefficients, and needs a tenth of the operations or less.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,12 +48,13 @@ class _Matrix(NamedTuple):
 
 
 class _Columns(NamedTuple):
-    """`head` starts a chain of links for each column, to its rows, and then for each count, to the columns with it.
+    """`head` starts a chain of links for each column, to its rows, and then for each height, to the columns with it.
 
     Links are never taken out, so each has to be checked.
     """
 
-    count: NDArray
+    height: NDArray
+    """Its number of entries, in the rows that have no pivot yet."""
     is_end: NDArray
     weight: NDArray
     entry: NDArray
@@ -95,10 +96,10 @@ def _link(columns: _Columns, tape: _Tape, chain: int, item: int) -> None:
 @inlined
 def _offer(columns: _Columns, tape: _Tape, column: int) -> int:
     """Returns its bucket."""
-    bucket = min(columns.count[column], _BUCKETS - 1)
+    bucket = min(columns.height[column], _BUCKETS - 1)
     if not bucket or columns.is_end[column]:
         return _BUCKETS
-    _link(columns, tape, len(columns.count) + bucket, column)
+    _link(columns, tape, len(columns.height) + bucket, column)
     return bucket
 
 
@@ -142,14 +143,14 @@ def _load(given: Identities, matrix: _Matrix, columns: _Columns, tape: _Tape, po
             if constant or trace:
                 matrix.column[kept], matrix.slot[kept] = column, _slot_of(tape, constant, trace)
                 matrix.value[kept] = multiply_add(point, trace, constant, modulus)
-                columns.count[column] += 1
+                columns.height[column] += 1
                 _link(columns, tape, column, row)
                 kept += 1
         matrix.first[row], matrix.end[row], matrix.limit[row], tape.filled[_ENTRIES] = first, kept, kept, kept
 
 
 @inlined
-def _move(matrix: _Matrix, source: int, target: int) -> None:
+def _move(matrix: _Matrix, source: Any, target: Any) -> None:
     matrix.column[target], matrix.slot[target] = matrix.column[source], matrix.slot[source]
     matrix.value[target] = matrix.value[source]
 
@@ -158,7 +159,7 @@ def _move(matrix: _Matrix, source: int, target: int) -> None:
 def _find_holders(matrix: _Matrix, columns: _Columns, column: int) -> None:
     """The shortest comes first. Each gives up its entry in that column, which stays just behind its end."""
     link, found = columns.head[column], 0
-    while found < columns.count[column]:
+    while found < columns.height[column]:
         row, link = columns.link[link, 0], columns.link[link, 1]
         if matrix.seen[row] < 0 or matrix.seen[row] == column + 1:
             continue
@@ -191,7 +192,7 @@ def _add_multiple(
             matrix.slot[entry] = _write(tape, matrix.slot[entry], slot, matrix.slot[twin], matrix.slot[entry])
             if matrix.value[entry] == 0.0:
                 tape.vanishing[_next(tape, _VANISHING)] = matrix.slot[entry]
-                columns.count[column] -= 1
+                columns.height[column] -= 1
                 end -= 1
                 _move(matrix, end, entry)
     most = end - first + matrix.end[source] - matrix.first[source]
@@ -206,7 +207,7 @@ def _add_multiple(
         if columns.met[column] != stamp:
             matrix.column[end], matrix.value[end] = column, multiply_add(value, matrix.value[other], 0.0, modulus)
             matrix.slot[end] = _write(tape, _ZERO, slot, matrix.slot[other], _ZERO)
-            columns.count[column] += 1
+            columns.height[column] += 1
             _link(columns, tape, column, row)
             end += 1
     matrix.end[row] = end
@@ -226,10 +227,10 @@ def _reciprocal(tape: _Tape, slot: int) -> int:
 @inlined
 def _pivot(matrix: _Matrix, columns: _Columns, tape: _Tape, column: int, modulus: Modulus) -> None:
     """The nodes are the columns, then the weights of the rows as they end, and then those of the identities."""
-    row, others = matrix.holders[0], columns.count[column] - 1
-    first, end, node = matrix.first[row], matrix.end[row], len(columns.count) + row
+    row, others = matrix.holders[0], columns.height[column] - 1
+    first, end, node = matrix.first[row], matrix.end[row], len(columns.height) + row
     scale, scale_slot = -inverse(matrix.value[end], modulus), _reciprocal(tape, matrix.slot[end])
-    matrix.seen[row], columns.count[column], tape.row_node[row] = -1, 0, node + len(matrix.first) * (others > 0)
+    matrix.seen[row], columns.height[column], tape.row_node[row] = -1, 0, node + len(matrix.first) * (others > 0)
     weight = multiply_add(columns.weight[column], scale, 0.0, modulus)
     if weight != 0.0:
         _add_edge(tape.edges, _next(tape, _EDGES), column, node, scale_slot)
@@ -237,7 +238,7 @@ def _pivot(matrix: _Matrix, columns: _Columns, tape: _Tape, column: int, modulus
             _add_edge(tape.edges, _next(tape, _EDGES), node, tape.row_node[row], _ONE)
     for entry in range(first, end):
         lower = matrix.column[entry]
-        columns.entry[lower], columns.count[lower] = entry, columns.count[lower] - 1
+        columns.entry[lower], columns.height[lower] = entry, columns.height[lower] - 1
         if weight != 0.0:
             columns.weight[lower] = multiply_add(weight, matrix.value[entry], columns.weight[lower], modulus)
             _add_edge(tape.edges, _next(tape, _EDGES), node, lower, matrix.slot[entry])
@@ -253,20 +254,20 @@ def _pivot(matrix: _Matrix, columns: _Columns, tape: _Tape, column: int, modulus
 def _factor(given: Identities, matrix: _Matrix, columns: _Columns, tape: _Tape, point: float, modulus: Modulus) -> bool:
     """False if room runs out."""
     _load(given, matrix, columns, tape, point, modulus)
-    for column in range(len(columns.count)):
+    for column in range(len(columns.height)):
         _offer(columns, tape, column)
     bucket = 1
     while bucket < _BUCKETS:
-        link = columns.head[len(columns.count) + bucket]
+        link = columns.head[len(columns.height) + bucket]
         if not link:
             bucket += 1
             continue
-        column, columns.head[len(columns.count) + bucket] = columns.link[link, 0], columns.link[link, 1]
-        if min(columns.count[column], _BUCKETS - 1) != bucket:
+        column, columns.head[len(columns.height) + bucket] = columns.link[link, 0], columns.link[link, 1]
+        if min(columns.height[column], _BUCKETS - 1) != bucket:
             continue
         _find_holders(matrix, columns, column)
         row, needed = matrix.holders[0], 2
-        for number in range(columns.count[column]):
+        for number in range(columns.height[column]):
             needed += 4 * (matrix.end[matrix.holders[number]] - matrix.first[matrix.holders[number]]) + 1
         for counter in range(len(tape.filled)):
             if tape.filled[counter] + needed > len(matrix.column):
@@ -305,7 +306,7 @@ def _result(columns: _Columns, tape: _Tape) -> Factored:
         filled[_SLOTS] - FIXED_SLOTS, operations, operation_start, inverted.ravel(), inverted_start, vanishing
     )
     uses[:, :2] = tape.row_node[uses[:, :2]]
-    edges, nodes = np.vstack([tape.edges[: filled[_EDGES]], uses]), len(columns.count) + 2 * len(tape.row_node)
+    edges, nodes = np.vstack([tape.edges[: filled[_EDGES]], uses]), len(columns.height) + 2 * len(tape.row_node)
     return Factored(recipe, edges, nodes, tape.row_node, np.flatnonzero(columns.weight == 0))
 
 
@@ -322,8 +323,8 @@ def factored(given: Identities, weights: NDArray, is_end: NDArray, probe: Probe,
         budget.hold(id(given), _BYTES_A_ROOM * room)
         seen, (first, end, limit, holders) = np.zeros(rows, np.int32), integers(4, rows)
         matrix = _Matrix(first, end, limit, integers(room), integers(room), np.empty(room), seen, holders)
-        (counts, entry, met), head = np.zeros((3, count), np.int32), np.zeros(count + _BUCKETS, np.int32)
-        columns = _Columns(counts, is_end, weights.copy(), entry, met, head, integers(room, 2))
+        (height, entry, met), head = np.zeros((3, count), np.int32), np.zeros(count + _BUCKETS, np.int32)
+        columns = _Columns(height, is_end, weights.copy(), entry, met, head, integers(room, 2))
         filled, level = np.array([1, 1, 0, FIXED_SLOTS, 0, 0, 0, 0]), np.zeros(room, np.int32)
         edges, uses = integers(2, room, 3)
         tape = _Tape(filled, integers(room, 5), level, integers(rows, 2), integers(room), edges, uses, integers(rows))

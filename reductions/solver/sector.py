@@ -96,8 +96,8 @@ class Sector(System):
             return None
         members, unit = cell_members(self.numbering, *cell, False), np.eye(lines, self.topology.size, dtype=np.int8)
         for step in range(distance + 1):
-            offsets = np.unique(columns) - self.numbering.cell_start[cell]
-            seeds = members[offsets[(offsets >= 0) & (offsets < size)]]
+            offsets = columns - self.numbering.cell_start[cell]
+            seeds = members[_values_in(offsets[(offsets >= 0) & (offsets < size)])]
             if len(seeds) > size * _MOST_OF_A_CELL:
                 return None
             if step < distance:

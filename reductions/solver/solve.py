@@ -55,11 +55,13 @@ def _persist(attempt: Callable[[], Value], budget: Budget) -> Value:
             return attempt()
         except UnluckyError:
             _workshop = Workshop()
-            budget.release_all()
         except MemoryError:
             # A sector may have been left half grown, and the memory is needed anyway.
             _workshop = Workshop()
             raise MemoryBudgetError(OUT_OF_MEMORY) from None
+        finally:
+            # The holders know their budget too, and such a cycle would keep their arrays until it is collected.
+            budget.release_all()
     raise SolverError("the solver's result failed its check at a fresh point three times, so none is given")
 
 

@@ -15,8 +15,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import gcd
 
-from flint import fmpz_poly
-
 from reductions.algebra.rational import RationalFunction
 from reductions.errors import BubblesError
 
@@ -45,8 +43,12 @@ def _polynomial(entries: Sequence[int]) -> bytes:
 
 
 def _read_integers(data: bytes, position: int) -> tuple[list[int], int]:
-    length, position = _read_count(data, position)
-    width, position = _read_count(data, position)
+    length, width = data[position], data[position + 1]
+    if _LONG_COUNT in (length, width):
+        length, position = _read_count(data, position)
+        width, position = _read_count(data, position)
+    else:
+        position += 2
     end = position + length * width
     if end > len(data):
         raise IndexError
@@ -55,16 +57,24 @@ def _read_integers(data: bytes, position: int) -> tuple[list[int], int]:
 
 
 @lru_cache(maxsize=1 << 15)
-def _read_denominator(data: bytes) -> fmpz_poly:
+def _read_primitive(data: bytes) -> list[int]:
     entries, end = _read_integers(data, 0)
     if end != len(data) or entries[-1] <= 0:
         raise ValueError
-    return fmpz_poly(entries)
+    return entries
+
+
+@lru_cache(maxsize=1 << 14)
+def _read_denominator(data: bytes) -> tuple[int, ...]:
+    (content,), position = _read_integers(data, 0)
+    if content <= 0:
+        raise ValueError
+    return tuple([content * entry for entry in _read_primitive(data[position:])])
 
 
 @lru_cache(maxsize=1 << 15)
-def _is_nonlinear(denominator: bytes) -> bool:
-    return bool(RationalFunction(1, _read_denominator(denominator)).nonlinear_factors())
+def _is_nonlinear(primitive: bytes) -> bool:
+    return bool(RationalFunction(1, _read_primitive(primitive)).nonlinear_factors())
 
 
 @lru_cache(maxsize=1 << 15)
@@ -75,8 +85,8 @@ def _denominator(entries: tuple[int, ...]) -> tuple[bytes, bytes]:
 
 
 def _parts(function: RationalFunction) -> tuple[bytes, bytes, bytes, bytes]:
-    top, bottom = function.coefficient_lists()
-    return bytes([VERSION]), _polynomial(top), *_denominator(tuple(bottom))
+    top, bottom = function.integers()
+    return bytes([VERSION]), _polynomial(top), *_denominator(bottom)
 
 
 def encode_and_flag(function: RationalFunction) -> tuple[bytes, bool]:
@@ -98,10 +108,7 @@ def decode(data: bytes) -> RationalFunction:
     _check_version(data)
     try:
         numerator, position = _read_integers(data, 1)
-        (content,), position = _read_integers(data, position)
-        if content <= 0:
-            raise ValueError
-        return RationalFunction.from_normal_form(fmpz_poly(numerator), _read_denominator(data[position:]) * content)
+        return RationalFunction.from_integers(tuple(numerator), _read_denominator(data[position:]))
     except (IndexError, ValueError):
         raise EncodingError("its bytes are not a rational function") from None
 

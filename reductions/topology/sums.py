@@ -17,8 +17,8 @@ def _in_hex(coefficients: tuple[int, ...]) -> str:
 
 def digest_of(loops: int, terms: Row) -> str:
     """The permanent name of a sum: that of the JSON [loops, [[label, numerator, denominator], ...]], in hexadecimal."""
-    listed = sorted([(integral.label, *weight.coefficient_lists()) for integral, weight in terms.items()])
-    entries = [f'["{label}", {_in_hex(tuple(top))}, {_in_hex(tuple(bottom))}]' for label, top, bottom in listed]
+    listed = sorted([(integral.label, *weight.integers()) for integral, weight in terms.items()])
+    entries = [f'["{label}", {_in_hex(top)}, {_in_hex(bottom)}]' for label, top, bottom in listed]
     return hashlib.sha256(f"[{loops}, [{', '.join(entries)}]]".encode()).hexdigest()
 
 

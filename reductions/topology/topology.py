@@ -171,6 +171,11 @@ def _listed(numbers: tuple[int, ...]) -> str:
     return ",".join(map(str, numbers))
 
 
+@lru_cache(maxsize=1 << 15)
+def _factors_text(factors: Factors) -> str:
+    return "".join([f"[{_listed(row)}]^{power}" for row, power in factors])
+
+
 class Integral(NamedTuple):
     """Powers of a topology's lines, then powers (negative or zero) of its irreducible numerators.
 
@@ -189,10 +194,7 @@ class Integral(NamedTuple):
     def label(self) -> str:
         lines = len(self.topology.lines)
         shown = self.indices if any(self.indices[lines:]) else self.indices[:lines]
-        label = f"{self.topology.label}({_listed(shown)})"
-        for row, power in self.factors:
-            label += f"[{_listed(row)}]^{power}"
-        return label
+        return f"{self.topology.label}({_listed(shown)}){_factors_text(self.factors)}"
 
     @property
     def loops(self) -> int:

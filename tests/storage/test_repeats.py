@@ -7,8 +7,9 @@ import pytest
 from django.core.management import call_command
 
 from reductions import notation
+from reductions.export import FORMATS
 from reductions.models import Outcome
-from reductions.service import repeats
+from reductions.service import reduced, repeats
 from reductions.service.batches.entries import forget_copies
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -28,14 +29,25 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-def test_it_is_not_read_again_whatever_is_asked(run, monkeypatch):
+@pytest.mark.parametrize("kept_terms", [1, 5000])
+def test_it_is_not_read_again_whatever_is_asked(run, monkeypatch, kept_terms):
+    monkeypatch.setattr(reduced, "MOST_KEPT_TERMS", kept_terms)
     asked = [("reduce",), ("reduce", "--format", "form"), ("reduce", "--shift", "2"), ("evaluate", "--format", "json")]
     expected = []
     for each in asked:
         forget_copies()
         expected.append(run(*each))
     monkeypatch.setattr(notation, "read_document", lambda *_: iter(()))
+    monkeypatch.setattr(repeats, "read_document", None)
     assert [run(*each) for each in asked] == expected and "My sums" in expected[1].err
+
+
+@pytest.mark.parametrize("format_name", FORMATS)
+def test_a_sum_whose_terms_are_not_kept_is_written_the_same(run, monkeypatch, format_name):
+    monkeypatch.setattr(reduced, "MOST_KEPT_TERMS", 1)
+    text = "Log[x]/(k^2+m^2)^3 + 1/(k^2+m^2)^2*m^-2"
+    first, again = (run("reduce", "--format", format_name, text=text) for _ in range(2))
+    assert again == first and "Log" in first.out and Outcome.objects.count() == 1
 
 
 def test_another_text_or_other_options_are_read(run):

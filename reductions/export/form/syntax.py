@@ -4,12 +4,11 @@ import re
 import textwrap
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
-
-from flint import fmpz_poly
+from functools import lru_cache
 
 from reductions.algebra.printing import (
     Powers,
-    polynomial_text,
+    integers_text,
     power_text,
 )
 from reductions.algebra.rational import RationalFunction
@@ -59,9 +58,20 @@ def indexed_text(names: Names, indexed: Indexed, variant: Hashable = 0) -> str:
     return f"{function}({','.join([*arguments, *map(str, indexed.indices)])})"
 
 
-def _words(polynomial: fmpz_poly) -> int:
+def _words(polynomial: tuple[int, ...]) -> int:
     """At least as many words of 32 bits as FORM needs. It keeps a denominator as long as each integer."""
-    return polynomial.length() * (8 + polynomial.height_bits() // 16)
+    return len(polynomial) * (8 + max(map(abs, polynomial), default=0).bit_length() // 16)
+
+
+@lru_cache(maxsize=1 << 14)
+def _below(denominator: tuple[int, ...], variable: str) -> tuple[str, int]:
+    """Its text and its words. Given n factors, FORM would pass through 2^n terms to multiply them out."""
+    return below_text(RationalFunction.from_integers((1,), denominator), variable, expanded=True), _words(denominator)
+
+
+@lru_cache(maxsize=4096)
+def _powers_text(powers: Powers) -> str:
+    return "".join([f"*{power_text(name, power)}" for name, power in powers])
 
 
 class FormCoefficients(Coefficients):
@@ -72,11 +82,10 @@ class FormCoefficients(Coefficients):
         self.largest_term = 0
 
     def whole(self, function: RationalFunction, variable: str, powers: Powers) -> str:
-        self.largest_term = max(self.largest_term, _words(function.numerator) + _words(function.denominator))
-        # Given n factors, FORM would pass through 2^n terms to multiply them out.
-        below = below_text(function, variable, expanded=True)
-        ratio = f"rat({polynomial_text(function.numerator, variable)},{below})"
-        return "*".join([ratio, *[power_text(name, power) for name, power in powers]])
+        numerator, denominator = function.integers()
+        below, words = _below(denominator, variable)
+        self.largest_term = max(self.largest_term, _words(numerator) + words)
+        return f"rat({integers_text(numerator, variable)},{below}){_powers_text(tuple(powers))}"
 
     def in_partial_fractions(self, function: RationalFunction, variable: str, powers: Powers) -> list[str]:
         bits = function.numerator.height_bits() + function.denominator.height_bits()

@@ -11,6 +11,11 @@ from reductions.topology.identities import Operator, elementary_changes
 from reductions.topology.topology import Integral
 
 
+def distinct_rows(rows: NDArray) -> NDArray:
+    """Sorted. For a few rows, `np.unique` takes longer, and it imports NumPy's masked arrays."""
+    return np.array(sorted(set(map(tuple, rows.tolist()))), rows.dtype)
+
+
 class Frame:
     """Variable i is rows[i] in the topology's standard family. The last is m^2."""
 
@@ -53,4 +58,4 @@ class Frame:
         images = maps.argmax(axis=2)
         permutes = ((np.count_nonzero(maps, axis=2) == 1) & (maps.max(axis=2) == int(self._divisor))).all(axis=1)
         powered = np.flatnonzero((self.indices > 1) | (self.indices < 0))
-        return np.unique(images[permutes & (images[:, powered] == powered).all(axis=1)], axis=0)
+        return distinct_rows(images[permutes & (images[:, powered] == powered).all(axis=1)])

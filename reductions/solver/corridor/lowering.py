@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.solver.circuit import MAX_INTEGER, Circuit, Nodes, References
-from reductions.solver.corridor.frames import Frame
+from reductions.solver.corridor.frames import Frame, distinct_rows
 from reductions.solver.corridor.walking import LOW, Corridor, radix_of
 from reductions.solver.equations import Templates
 from reductions.solver.substitution import without_factors
@@ -45,7 +45,7 @@ class Lowering:
         """To the greatest image of each sector."""
         size, permutations = self.topology.size, self.frame.permutations
         masks = _masks(references.keys[:, :size])
-        for mask in np.unique(masks).tolist():
+        for mask in np.flatnonzero(np.bincount(masks)).tolist():
             if place_subset(self.topology, mask):
                 part = references.select(np.flatnonzero(masks == mask))
                 images = _masks((mask >> np.arange(size) & 1)[permutations])
@@ -55,7 +55,7 @@ class Lowering:
     def _corridor(self, mask: int) -> Corridor:
         variables, permutations = np.arange(self.topology.size), self.frame.permutations
         is_line = (mask >> variables & 1).astype(bool)
-        path = np.unique(self._path * (is_line | (variables >= len(self.topology.lines))), axis=0)
+        path = distinct_rows(self._path * (is_line | (variables >= len(self.topology.lines))))
         symmetries = permutations[_masks(is_line[permutations]) == mask]
         return Corridor(Templates.of(self.frame.operators, is_line), path, symmetries, self.circuit.probe)
 

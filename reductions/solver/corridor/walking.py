@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reductions.solver.budget import Budget
+from reductions.solver.corridor.frames import distinct_rows
 from reductions.solver.corridor.listing import Listing, column_of, columns_of, offsets_from
 from reductions.solver.equations import SET_ASIDE, Equations, Templates, equation_writer
 from reductions.solver.primes import Probe
@@ -67,8 +68,8 @@ class Corridor(System):
 
     def _seeds(self, widths: NDArray) -> NDArray:
         """Those with up to widths[position] as offsets, one for each orbit, from the path's start on."""
-        distinct, which = np.unique(widths, axis=0, return_inverse=True)
-        parts = (self._near(self._path[np.flatnonzero(which == n)], each) for n, each in enumerate(distinct.tolist()))
+        path = self._path[: len(widths)]
+        parts = (self._near(path[(widths == each).all(axis=1)], each) for each in distinct_rows(widths).tolist())
         seeds = np.vstack([part[part.min(axis=1) >= 0] for part in parts])
         seeds = seeds[np.unique((seeds @ self._place_values.T).min(axis=1), return_index=True)[1]]
         position, dots, powers, short = offsets_from(self._path, seeds, self._sign)
