@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from functools import cache, lru_cache
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -106,7 +106,9 @@ def worth_a_look(total: Sum) -> Iterable[Integral]:
     return total.terms if len(total.terms) <= FEW_INTEGRALS else [each for each in total.terms if not each.factors]
 
 
-def _combine(loops: int, terms: Iterable[tuple[RationalFunction, Row]]) -> Row:
+def _combine(loops: int, terms: Sequence[tuple[RationalFunction, Row]]) -> Row:
+    if len(terms) == 1 and terms[0][0] is ONE:
+        return {padded(master, loops): coefficient for master, coefficient in terms[0][1].items()}
     products: dict[Integral, list[tuple[RationalFunction, RationalFunction]]] = {}
     for weight, row in terms:
         for master, coefficient in row.items():
@@ -118,18 +120,21 @@ def _combine(loops: int, terms: Iterable[tuple[RationalFunction, Row]]) -> Row:
 
 
 @cache
-def _shown(master: Integral) -> tuple[tuple[Any, ...], Master, int]:
-    return master.sort_key, master.as_master(), master.weight
+def _as_master(master: Integral) -> Master:
+    return master.as_master()
 
 
-def _with_masses(rows: Mapping[Scale, Row]) -> Reduction:
+@lru_cache(maxsize=1 << 14)
+def _shown(master: Integral, scale: Scale) -> tuple[tuple[Any, ...], tuple[Master, Scale]]:
+    """Its place in the order, and its key in a reduction."""
+    return master.sort_key, (_as_master(master), Scale(scale.mass_power + 2 * master.weight, scale.symbols))
+
+
+def with_masses(rows: Mapping[Scale, Row]) -> Reduction:
     """Restore the mass, and put the hardest master first."""
-    terms = [(*_shown(master), scale, value) for scale, row in sorted(rows.items()) for master, value in row.items()]
+    terms = [(*_shown(master, scale), value) for scale, row in sorted(rows.items()) for master, value in row.items()]
     terms.sort(key=itemgetter(0), reverse=True)
-    return {
-        (master, Scale(scale.mass_power + 2 * weight, scale.symbols)): value
-        for _, master, weight, scale, value in terms
-    }
+    return {key: value for _, key, value in terms}
 
 
 class Engine:
@@ -163,7 +168,7 @@ class Engine:
 
     def _reduce(self, batch: Sequence[Filtered], compute: bool) -> list[Reduction]:
         rows = iter(self._reduce_sums([each for filtered in batch for each in filtered.sums], compute))
-        return [_with_masses({scale: next(rows) for scale in filtered.parts}) for filtered in batch]
+        return [with_masses({scale: next(rows) for scale in filtered.parts}) for filtered in batch]
 
     def _as_stored(self, filtered: Filtered) -> Filtered:
         """A result can be stored with its numerators in factors, or under their terms, as release 0.1 left it."""

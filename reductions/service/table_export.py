@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, repeat
+from functools import cached_property, lru_cache
+from itertools import islice
 
 from django.db.models import QuerySet
 
@@ -11,17 +12,22 @@ from reductions.algebra.integrand import Scale
 from reductions.algebra.rational import ONE
 from reductions.answer import DEFAULT_BASIS, Answer, AnswerOptions
 from reductions.calculation.pipeline import answer_readings
-from reductions.engine import Engine, Progress
+from reductions.engine import Progress, with_masses
 from reductions.errors import InputError
 from reductions.export.masters import label_as_indexed
+from reductions.export.rows import MOST_BYTES, MOST_TERMS, Printed, TableRow
 from reductions.models.tables import INDEX_LISTS
 from reductions.notation import Convention, Reading
-from reductions.storage.store import KEYS_AT_ONCE, database_engine
-from reductions.topology.catalogue import KINDS, MAX_LOOPS
+from reductions.storage.store import KEYS_AT_ONCE, DatabaseStore, Encoded, database_engine
+from reductions.topology.catalogue import KINDS, MAX_LOOPS, padded
 from reductions.topology.filter import Filtered
 from reductions.topology.labels import integral_by_label, topology_by_label
 from reductions.topology.narration import Trail
+from reductions.topology.retired import RETIRED
 from reductions.topology.topology import Integral
+
+FEWEST_PRINTED_ROWS = 500
+"""Fewer are not worth loading a kernel for."""
 
 _CONVENTIONS = {loops: Convention.native(loops) for loops in range(1, MAX_LOOPS + 1)}
 
@@ -84,10 +90,11 @@ def count(selection: TableSelection) -> int:
     return sum(stored.count() for stored in _stored(selection))
 
 
-def _integrals(selection: TableSelection) -> Iterator[Integral]:
+def _labels(selection: TableSelection) -> Iterator[str]:
     for stored in _stored(selection):
-        labels = stored.order_by("numerator_power", "dots", "label").values_list("label", flat=True)
-        yield from map(integral_by_label, labels.iterator(KEYS_AT_ONCE))
+        yield from (
+            stored.order_by("numerator_power", "dots", "label").values_list("label", flat=True).iterator(KEYS_AT_ONCE)
+        )
 
 
 def _reading(integral: Integral) -> Reading:
@@ -95,16 +102,56 @@ def _reading(integral: Integral) -> Reading:
     return Reading(label, None, "label", integral.integrand, convention, indexed=label_as_indexed(label))
 
 
-def _as_filtered(integral: Integral) -> Filtered:
-    """What is stored has been through the Filter already."""
-    trail = Trail(terms=1, topologies={integral.topology})
-    return Filtered(integral.loops, {Scale(-2 * integral.weight): {integral: ONE}}, integral.label, trail)
+@lru_cache(maxsize=4096)
+def _hardest_first(masters: tuple[str, ...]) -> tuple[tuple[str, ...], list[int]]:
+    """And the place that each had."""
+    places = sorted(range(len(masters)), key=lambda place: integral_by_label(masters[place]).sort_key, reverse=True)
+    return tuple([masters[place] for place in places]), places
 
 
-def _as_stored(integrals: Iterator[Integral], engine: Engine, options: AnswerOptions) -> Iterator[Answer]:
-    while chunk := list(islice(integrals, KEYS_AT_ONCE)):
-        filtered = [*map(_as_filtered, chunk)]
-        yield from map(Answer, map(_reading, chunk), filtered, engine.reduce(filtered, compute=False), repeat(options))
+class _Chunk:
+    def __init__(self, rows: list[Encoded]) -> None:
+        self.rows = rows
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        from reductions.storage.printing import printed
+
+        texts = iter(printed([each for row in self.rows for each in row.coefficients], MOST_TERMS, MOST_BYTES))
+        return [list(islice(texts, len(row.coefficients))) for row in self.rows]
+
+
+class _Row(TableRow):
+    _chunk: _Chunk
+    _number: int
+
+    def __init__(self, chunk: _Chunk, number: int, options: AnswerOptions) -> None:
+        super().__init__(chunk.rows[number].key, options)
+        vars(self).update(_chunk=chunk, _number=number)
+
+    def decoded(self) -> Answer:
+        """What is stored has been through the Filter already."""
+        integral, stored = integral_by_label(self.label), self._chunk.rows[self._number].decoded()
+        scale, trail = Scale(-2 * integral.weight), Trail(terms=1, topologies={integral.topology})
+        filtered = Filtered(integral.loops, {scale: {integral: ONE}}, self.label, trail)
+        row = {padded(master, integral.loops): coefficient for master, coefficient in stored.items()}
+        return Answer(_reading(integral), filtered, with_masses({scale: row}), self.options)
+
+    def printed(self) -> Printed | None:
+        row = self._chunk.rows[self._number]
+        if len(self._chunk.rows) < FEWEST_PRINTED_ROWS or self.options.expansion or row.nonlinear:
+            return None
+        if not (row.terms and row.is_whole and RETIRED.isdisjoint(row.masters)):
+            return None
+        (masters, places), texts = _hardest_first(tuple(row.masters)), self._chunk.texts[self._number]
+        has_all_loops = all(master[:2] == self.label[:2] for master in masters)
+        return Printed(masters, [texts[place] for place in places]) if has_all_loops and all(texts) else None
+
+
+def _as_stored(labels: Iterator[str], options: AnswerOptions) -> Iterator[Answer]:
+    while listed := list(islice(labels, KEYS_AT_ONCE)):
+        chunk = _Chunk(list(DatabaseStore().encoded(listed)))
+        yield from (_Row(chunk, number, options) for number in range(len(chunk.rows)))
 
 
 def stored_answers(
@@ -114,7 +161,7 @@ def stored_answers(
     progress: Progress | None = None,
 ) -> Iterator[Answer | InputError]:
     """In flat memory. Only another basis or a shift can need rows that are not stored."""
-    integrals, engine, options = _integrals(selection), database_engine(progress), options or AnswerOptions()
+    labels, options = _labels(selection), options or AnswerOptions()
     if options.basis == DEFAULT_BASIS and not options.shift:
-        return _as_stored(integrals, engine, options)
-    return answer_readings(map(_reading, integrals), engine, options, compute)
+        return _as_stored(labels, options)
+    return answer_readings(map(_reading, map(integral_by_label, labels)), database_engine(progress), options, compute)

@@ -45,6 +45,30 @@ _SUMS = _Tables("reductions_storedsum", "digest", "reductions_sumrelation", "sum
 _master_by_label = lru_cache(maxsize=None)(integral_by_label)
 
 
+class Encoded(NamedTuple):
+    """A row as it is stored. `nonlinear` says whether any denominator is."""
+
+    key: str
+    terms: int
+    masters: list[Any]
+    coefficients: list[bytes]
+    nonlinear: bool
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.masters) == self.terms and None not in self.masters
+
+    def decoded(self) -> Row:
+        key, terms, masters, coefficients, _ = self
+        if not self.is_whole:
+            raise DamagedRowError(key, f"it should have {terms} terms, and has {len([*filter(None, masters)])}")
+        try:
+            row = in_current_masters(dict(zip(masters, map(encoding.decode, coefficients), strict=True)))
+            return {_master_by_label(label): value for label, value in row.items()}
+        except BubblesError as error:
+            raise DamagedRowError(key, error) from error
+
+
 def _cursor() -> psycopg.Cursor[Any]:
     """Unlike Django's, it sends and receives binary values."""
     connection.ensure_connection()
@@ -64,30 +88,24 @@ def _in_chunks(keys: Iterable[str]) -> Iterator[list[str]]:
     return (listed[start : start + KEYS_AT_ONCE] for start in range(0, len(listed), KEYS_AT_ONCE))
 
 
-def _read(tables: _Tables, keys: Iterable[str]) -> Iterator[tuple[str, Row]]:
+def _read_encoded(tables: _Tables, keys: Iterable[str]) -> Iterator[Encoded]:
     # Subqueries keep the plan on the indexes even while the statistics still describe an empty table.
     query = f"""
-        SELECT wanted, head.terms, relations.masters, relations.coefficients
+        SELECT wanted, head.terms, relations.masters, relations.coefficients, relations.nonlinear
         FROM unnest(%b::text[]) AS wanted,
             LATERAL (SELECT id, terms FROM {tables.heads} WHERE {tables.key} = wanted LIMIT 1) AS head,
             LATERAL (
                 SELECT array_agg((SELECT label FROM reductions_master WHERE id = master_id)) AS masters,
-                    array_agg(coefficient) AS coefficients
+                    array_agg(coefficient) AS coefficients, bool_or(nonlinear) AS nonlinear
                 FROM {tables.relations} WHERE {tables.head_id} = head.id
             ) AS relations"""
     for chunk in _in_chunks(keys):
-        for key, terms, masters, coefficients in _fetch(query, chunk):
-            yield key, _decoded(key, terms, masters or [], coefficients or [])
+        for key, terms, masters, coefficients, nonlinear in _fetch(query, chunk):
+            yield Encoded(key, terms, masters or [], coefficients or [], bool(nonlinear))
 
 
-def _decoded(key: str, terms: int, masters: Sequence[str | None], coefficients: Sequence[bytes]) -> Row:
-    if len(masters) != terms or None in masters:
-        raise DamagedRowError(key, f"it should have {terms} terms, and has {len([*filter(None, masters)])}")
-    try:
-        row = in_current_masters(dict(zip(filter(None, masters), map(encoding.decode, coefficients), strict=True)))
-        return {_master_by_label(label): value for label, value in row.items()}
-    except BubblesError as error:
-        raise DamagedRowError(key, error) from error
+def _read(tables: _Tables, keys: Iterable[str]) -> Iterator[tuple[str, Row]]:
+    return ((each.key, each.decoded()) for each in _read_encoded(tables, keys))
 
 
 def _ids(model: type[models.Master | models.Topology], wanted: Mapping[str, dict[str, int]]) -> dict[str, int]:
@@ -155,6 +173,9 @@ class DatabaseStore:
     def load(self, integrals: Collection[Integral]) -> dict[Integral, Row]:
         by_label = {integral.label: integral for integral in integrals}
         return {by_label[label]: row for label, row in _read(_INTEGRALS, by_label)}
+
+    def encoded(self, labels: Iterable[str]) -> Iterator[Encoded]:
+        return _read_encoded(_INTEGRALS, labels)
 
     def present(self, integrals: Collection[Integral]) -> set[Integral]:
         by_label = {integral.label: integral for integral in integrals}

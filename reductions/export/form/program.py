@@ -1,7 +1,7 @@
 """The parts of a FORM file. They wait in temporary files, because FORM wants every name and size declared first."""
 
 import tempfile
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -16,9 +16,10 @@ from reductions.export.form import integrands, syntax
 from reductions.export.form.factors import FormFactors
 from reductions.export.form.syntax import WILDCARD, WRAPPER, comment, statement
 from reductions.export.left_sides import needs_a_name, own_variant, result_name
-from reductions.export.masters import MasterList, own_index_list
+from reductions.export.masters import MasterList, label_as_indexed, own_index_list
 from reductions.export.names import Names, Role
 from reductions.export.options import ExportOptions, Result
+from reductions.export.rows import Printed, TableRow
 from reductions.notation.reading import Indexed, Reading
 from reductions.notation.syntax.parser import parse
 
@@ -66,6 +67,10 @@ def _is_expression(reading: Reading) -> bool:
     return bool(carried_texts(reading) - {reading.convention.mass}) or len(parse(reading.source).terms) > 1
 
 
+def _equal_to(products: list[str]) -> str:
+    return f"={signed_lines(products, '  ')};\n"
+
+
 class Program:
     """With `in_tables`, right sides go into Fill statements, and otherwise into id statements."""
 
@@ -82,11 +87,15 @@ class Program:
         self._translator = integrands.FormTranslator(self.document)
         self._refusals, self._expressions = Spool(stack), Spool(stack)
         self._integrand_rules, self._index_rules = Spool(stack), Spool(stack)
+        self._topology, self._endings = "", dict[Hashable, list[str]]()
 
     def collect(self, results: Iterable[Result]) -> Iterator[str]:
+        is_plain = self.document.options.coefficients == "factorised" and self.document.options.poles_about is None
         for position, result in enumerate(results, 1):
             if isinstance(result, InputError):
                 self._refusals.add(comment([refusal(result)]))
+            elif is_plain and isinstance(result, TableRow) and (printed := result.printed()):
+                self._add_row(result, printed, position)
             else:
                 self._add(result, position)
             if position % _RESULTS_PER_SIGN == 0:
@@ -106,15 +115,31 @@ class Program:
         self.names(convention.dimension, Role.DIMENSION)
         if convention.mass and convention.mass.isidentifier():
             self.names(convention.mass, Role.SYMBOL)
-        right = signed_lines(self._coefficients.products(answer, terms), "  ")
-        return comment(self.document.remarks(answer, terms)), f"={right};\n"
+        right = _equal_to(self._coefficients.products(answer, terms))
+        return comment(self.document.remarks(answer, terms)), right
+
+    def _add_row(self, row: TableRow, printed: Printed, position: int) -> None:
+        """The first row with these masters and this weight goes the usual way, and shows what follows each number."""
+        indexed = label_as_indexed(row.label)
+        if indexed.name != self._topology:
+            self._topology, self._endings = indexed.name, {}
+        if (endings := self._endings.get(key := (printed.masters, sum(indexed.indices)))) is None:
+            self._add(row, position)
+            convention = row.reading.convention
+            self._endings[key] = [
+                f"{syntax.powers_text(tuple(self.document.powers(scale, convention)))}*{master.text}"
+                for master, ((scale, _),) in self.document.terms(row)
+            ]
+        else:
+            products = [f"rat({text}){ending}" for text, ending in zip(printed.coefficients, endings, strict=True)]
+            self._add_index_list(indexed, 0, lambda: ("", _equal_to(products)))
 
     def _add(self, answer: Answer, position: int) -> None:
         reading = answer.reading
         if _is_expression(reading):
             self._add_expression(answer, position)
         elif indexed := own_index_list(reading):
-            self._add_index_list(answer, indexed)
+            self._add_index_list(indexed, own_variant(self.document, reading), lambda: self._right_side(answer))
         else:
             self._add_integrand(answer, self._integrand(reading), position)
 
@@ -126,10 +151,9 @@ class Program:
     def _integrand(self, reading: Reading) -> str:
         return self._translator.translate(reading, as_integrand=reading.notation == "feyncalc")
 
-    def _add_index_list(self, answer: Answer, indexed: Indexed) -> None:
-        variant = own_variant(self.document, answer.reading)
+    def _add_index_list(self, indexed: Indexed, variant: Hashable, right_side: Callable[[], tuple[str, str]]) -> None:
         left = syntax.indexed_text(self.names, indexed, variant)
-        remarks, right = self._right_side(answer)
+        remarks, right = right_side()
         if self._in_tables:
             function, arguments = syntax.function_and_arguments(self.names, indexed, variant)
             table = self._table(Table(function, tuple(arguments), len(indexed.indices)))

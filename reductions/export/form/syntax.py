@@ -70,7 +70,7 @@ def _below(denominator: tuple[int, ...], variable: str) -> tuple[str, int]:
 
 
 @lru_cache(maxsize=4096)
-def _powers_text(powers: Powers) -> str:
+def powers_text(powers: Powers) -> str:
     return "".join([f"*{power_text(name, power)}" for name, power in powers])
 
 
@@ -85,7 +85,7 @@ class FormCoefficients(Coefficients):
         numerator, denominator = function.integers()
         below, words = _below(denominator, variable)
         self.largest_term = max(self.largest_term, _words(numerator) + words)
-        return f"rat({integers_text(numerator, variable)},{below}){_powers_text(tuple(powers))}"
+        return f"rat({integers_text(numerator, variable)},{below}){powers_text(tuple(powers))}"
 
     def in_partial_fractions(self, function: RationalFunction, variable: str, powers: Powers) -> list[str]:
         bits = function.numerator.height_bits() + function.denominator.height_bits()
