@@ -9,7 +9,7 @@ from reductions.solver.circuit import MAX_INTEGER, Circuit, Nodes, References
 from reductions.solver.corridor.frames import Frame, distinct_rows
 from reductions.solver.corridor.walking import LOW, Corridor, radix_of
 from reductions.solver.equations import Templates
-from reductions.solver.substitution import without_factors
+from reductions.solver.substitution import surviving_masks, without_factors
 from reductions.solver.tracing import copy_rows
 from reductions.topology.placement import place_subset
 
@@ -26,7 +26,7 @@ def path_of(frame: Frame) -> NDArray:
 def fits(frame: Frame) -> bool:
     """Whether its exponents fit a byte, its keys a word, and the integers in its identities their slots."""
     radix = radix_of(path_of(frame)).tolist()
-    largest = max(int(np.abs(each.changes).max()) for each in frame.operators)
+    largest = max(int(np.abs(each.changes).max(initial=abs(each.trace))) for each in frame.operators)
     return max(radix) < 127 and prod(radix) < 2**62 and largest * max(radix) <= MAX_INTEGER
 
 
@@ -46,7 +46,7 @@ class Lowering:
         size, permutations = self.topology.size, self.frame.permutations
         masks = _masks(references.keys[:, :size])
         for mask in np.flatnonzero(np.bincount(masks)).tolist():
-            if place_subset(self.topology, mask):
+            if surviving_masks(self.topology)[mask] and (self.topology.is_massive or place_subset(self.topology, mask)):
                 part = references.select(np.flatnonzero(masks == mask))
                 images = _masks((mask >> np.arange(size) & 1)[permutations])
                 part.keys[:, :size] = part.keys[:, permutations[images.argmax()]]
