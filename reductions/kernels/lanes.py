@@ -16,6 +16,8 @@ from reductions.kernels import inlined, kernel, subroutine
 
 LANES = 16
 LANE_BYTES = 8 * LANES
+STEPS_AHEAD = 64
+"""How early a row is best prefetched."""
 
 Modulus = tuple[float, float]
 """The prime and its reciprocal."""

@@ -9,11 +9,13 @@ from reductions.algebra.rational import Integers
 from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import (
     LANES,
+    STEPS_AHEAD,
     Modulus,
     count_zeros,
     invert_rows,
     load,
     multiply_add,
+    prefetch,
     splat,
     store,
 )
@@ -82,6 +84,9 @@ def fill_rows(recipe: Recipe, slots: NDArray, scratch: NDArray, strict: bool, mo
     operations = recipe.operations
     for level in range(len(recipe.operation_start) - 1):
         for at in range(np.uint64(recipe.operation_start[level]), np.uint64(recipe.operation_start[level + 1])):
+            ahead = min(at + np.uint64(STEPS_AHEAD), np.uint64(len(operations) - 1))
+            prefetch(slots, operations[ahead, 0])
+            prefetch(slots, operations[ahead, 2])
             left, right = load(slots, operations[at, 1]), load(slots, operations[at, 2])
             store(slots, operations[at, 0], multiply_add(left, right, load(slots, operations[at, 3]), modulus))
         inverted = recipe.inverted[recipe.inverted_start[level] : recipe.inverted_start[level + 1]]

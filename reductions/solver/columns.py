@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.kernels import inlined, kernel, subroutine
+from reductions.solver.equations import column_finder
 from reductions.topology.topology import Topology
 
 Cell = tuple[int, int]
@@ -103,16 +104,7 @@ def column_of(numbering: Numbering, exponents: NDArray) -> int:
     return numbering.representative[number] - 1
 
 
-@kernel
-def _write_columns(numbering: Numbering, exponent_rows: NDArray, columns: NDArray) -> None:
-    for row in range(len(exponent_rows)):
-        columns[row] = column_of(numbering, exponent_rows[row])
-
-
-def columns_of(numbering: Numbering, exponent_rows: NDArray) -> NDArray:
-    columns = np.empty(len(exponent_rows), np.int32)
-    _write_columns(numbering, exponent_rows, columns)
-    return columns
+columns_of = column_finder(column_of)
 
 
 @inlined

@@ -87,6 +87,21 @@ def templates_of(topology: Topology) -> Templates:
     return Templates.of(operators, np.arange(topology.size) < len(topology.lines))
 
 
+def column_finder(column_of: Callable[[Any, NDArray], int]) -> Callable[[Any, NDArray], NDArray]:
+    """The function that gives the columns of many rows of exponents, for one way of numbering integrals."""
+
+    @kernel
+    def write_columns(numbering: Any, exponent_rows: NDArray, columns: NDArray) -> None:
+        for row in range(len(exponent_rows)):
+            columns[row] = column_of(numbering, exponent_rows[row])
+
+    def columns_of(numbering: Any, exponent_rows: NDArray) -> NDArray:
+        write_columns(numbering, exponent_rows, columns := np.empty(len(exponent_rows), np.int32))
+        return columns
+
+    return columns_of
+
+
 def equation_writer(column_of: Callable[[Any, NDArray], int]) -> Kernel:
     """The kernel that fills in the terms of equations and counts them, for one way of numbering integrals."""
 

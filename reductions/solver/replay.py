@@ -11,6 +11,7 @@ from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import (
     LANE_BYTES,
     LANES,
+    STEPS_AHEAD,
     Modulus,
     load,
     modulus_of,
@@ -26,7 +27,6 @@ from reductions.solver.primes import Probe, UnluckyError, fresh_prime, fresh_res
 from reductions.solver.schedule import CHUNK, Stretch, schedule
 
 _TRIES = 3
-_AHEAD = 64
 _QUEUED = 4096
 
 
@@ -66,7 +66,7 @@ def _enqueue(steps: NDArray, first: int, end: int, bench: _Bench, count: int) ->
 def _work_off(bench: _Bench, count: int, modulus: Modulus) -> None:
     slots, registers, queue = bench.slots, bench.registers, bench.queue
     for at in range(np.uint64(count)):
-        ahead = at + np.uint64(_AHEAD)
+        ahead = at + np.uint64(STEPS_AHEAD)
         prefetch(registers, queue[ahead, 0])
         prefetch(slots, queue[ahead, 1])
         prefetch(registers, queue[ahead, 2])
@@ -121,7 +121,7 @@ class Replay:
         for _ in range(self.threads):
             slots, registers, scratch = map(zero_lanes, rows)
             slots[: 2 * MAX_INTEGER + 1] = np.arange(-MAX_INTEGER, MAX_INTEGER + 1)[:, None]
-            live, queue = np.zeros(program.registers, np.uint8), np.zeros((_QUEUED + CHUNK + _AHEAD, 4), np.int32)
+            live, queue = np.zeros(program.registers, np.uint8), np.zeros((_QUEUED + CHUNK + STEPS_AHEAD, 4), np.int32)
             self._benches.put(_Bench(slots, registers, scratch, live, queue))
         self._wanted = np.empty((len(program.pass_bit), program.outputs), np.int32)
         self._want(np.arange(self._wanted.size))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from reductions.kernels import inlined, kernel
 from reductions.kernels.lanes import highest_bit
+from reductions.solver.equations import column_finder
 
 
 class Listing(NamedTuple):
@@ -65,16 +66,7 @@ def column_of(listing: Listing, exponents: NDArray) -> int:
     return _enter(listing, key)
 
 
-@kernel
-def _write_columns(listing: Listing, exponent_rows: NDArray, columns: NDArray) -> None:
-    for row in range(len(exponent_rows)):
-        columns[row] = column_of(listing, exponent_rows[row])
-
-
-def columns_of(listing: Listing, exponent_rows: NDArray) -> NDArray:
-    columns = np.empty(len(exponent_rows), np.int32)
-    _write_columns(listing, exponent_rows, columns)
-    return columns
+columns_of = column_finder(column_of)
 
 
 @kernel
