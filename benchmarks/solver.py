@@ -29,9 +29,10 @@ from reductions.topology.topology import Integral
 ONE_DOT = from_indices([2, *[1] * 8, 0])
 HARD = {
     "one dot on nine lines": ONE_DOT,
-    **{f"N = {power}": benchmark_integral(power) for power in (12, 16, 20)},
+    **{f"N = {power}": benchmark_integral(power) for power in (12, 16, 20, 40)},
     "(-3 x 4, 1 x 6)": from_indices([*[-3] * 4, *[1] * 6]),
     "(-6, 2 x 6, 1 x 3)": from_indices([-6, *[2] * 6, *[1] * 3]),
+    "four loops, four lines to the 8": "L4t8aMMMM0000(8,8,8,8,1,1,1,1)",
     **{f"MATAD, four lines to the {n}": f"s1m^{n}*s2m^{n}*s4m^{n}*s5m^{n}/p3.p3/p6.p6" for n in (8, 20)},
 }
 PROFILED = ("N = 12", "(-6, 2 x 6, 1 x 3)")

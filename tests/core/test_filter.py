@@ -44,7 +44,7 @@ def test_the_triangle_rule_removes_a_topology():
         (lines("k1", "k2-k4", "k3-k4", "k1-k2-k3"), "determinant 2"),
         (fmft(*[1] * 10), "determinant 2"),
         (lines("k1:M200", "k2", "k1-k2"), "limit"),
-        (fmft(-41, *[1] * 9), "limit"),
+        (fmft(-81, *[1] * 9), "limit"),
     ],
 )
 def test_refusals_name_the_cause(text, cause):

@@ -65,6 +65,12 @@ def test_a_corridor_gives_what_cells_do_with_any_masses(seed, monkeypatch):
     assert along_corridors(reduce, monkeypatch) == by_cells(reduce, monkeypatch)
 
 
+def test_many_dots_on_several_lines_go_along_a_corridor_at_four_loops(monkeypatch):
+    integral = integral_by_label("L4t5aMMM00(9,9,9,1,1)")
+    assert choice.frames_for([integral])
+    assert Engine().rows([integral]) == by_cells(lambda: Engine().rows([integral]), monkeypatch)
+
+
 def test_what_no_corridor_lowers_goes_through_cells(monkeypatch):
     integral = integral_by_label("L3t6aMMMM00(6,6,6,6,1,1)")
     expected = Engine().rows([integral])

@@ -7,6 +7,7 @@ from reductions.solver.corridor.lowering import fits
 from reductions.topology.topology import Integral
 
 _MOST_TERMS = 2000
+_FEW_DOTS = 4
 
 
 def _excess(integral: Integral) -> int:
@@ -16,7 +17,10 @@ def _excess(integral: Integral) -> int:
     highest = max(*powers, max(integral.indices) - 1)
     if integral.loops == 3:
         return max(highest - 14 - 2 * (total - highest), (dots - 18 - 2 * (total - dots)) // 2)
-    return highest - 10 - 5 * (total - highest) // 2 if integral.loops == 4 else -1
+    if integral.loops != 4:
+        return -1
+    many_dots = sum(index - 1 for index in integral.indices if index > _FEW_DOTS + 1)
+    return max(highest - 10 - 5 * (total - highest) // 2, (many_dots - 24 - 2 * (total - many_dots)) // 2)
 
 
 def frames_for(integrals: Collection[Integral]) -> dict[Integral, Frame]:
