@@ -144,7 +144,7 @@ class _Row(TableRow):
         if not (row.terms and row.is_whole and RETIRED.isdisjoint(row.masters)):
             return None
         (masters, places), texts = _hardest_first(tuple(row.masters)), self._chunk.texts[self._number]
-        has_all_loops = all(master[:2] == self.label[:2] for master in masters)
+        has_all_loops = masters[-1][:2] == self.label[:2]  # The last has the fewest.
         return Printed(masters, [texts[place] for place in places]) if has_all_loops and all(texts) else None
 
 

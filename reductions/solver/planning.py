@@ -55,12 +55,12 @@ class Workshop:
         return sector
 
     def put_back(self, sector: Sector, budget: Budget) -> None:
-        """Those unused for longest go, to keep within a quarter of the budget."""
+        """Those unused for longest go, to keep within an eighth of the budget."""
         with self._lock:
             if sector.topology not in self._sectors:
                 self._sectors[sector.topology] = sector
                 self._size += sector.size
-            while self._size > budget.limit // 4:
+            while self._size > budget.limit // 8:
                 self._remove(next(iter(self._sectors)))
         budget.release(sector)
         budget.hold(self, self._size)
