@@ -47,6 +47,17 @@ def test_the_errors_lie_within_their_bounds_and_a_thousand_digits_are_in_reach()
         assert abs(fine.coefficients[2].ball / (2 * arb(3).zeta()) - 1) < arb(10) ** -1000
 
 
+@pytest.mark.parametrize("at", ["26/7", "17/7", "39/11", "29/13"])
+def test_even_the_last_digits_hold_where_rounding_is_the_larger_error(at):
+    """The lower masters get far more digits than are asked for, since the hardest sets the routes."""
+    labels = tuple(prime_masters(4, "massive"))
+    few, many = (from_shifts(Demand(labels, Fraction(at), 1, digits), engine()) for digits in (10, 150))
+    for rough, fine in zip(few, many, strict=True):
+        (digits,), (exact,) = rough.coefficients, fine.coefficients
+        with ctx.workprec(3000):
+            assert arb(digits.mantissa, 0.51).contains(exact.ball / arb(10) ** digits.exponent), rough.label
+
+
 def test_the_whole_numbers_are_integrals_of_powers_of_the_determinant():
     groups = list(by_topology(closed_shifts([SUNSET], engine())))
     first = whole_numbers.below(groups, whole_numbers.at_zero(groups), -2)

@@ -24,7 +24,7 @@ Keep = Callable[[str, Callable[[], Any]], Any]
 
 _SPARE_DIGITS = 3
 _DIGITS_APART = 6
-"""The rough route aims at so many fewer than the fine one."""
+"""The rough route aims at so many fewer than the fine one, and rounds to so many fewer. So its error is the larger."""
 _CANCELLED_BITS = log2(3 + sqrt(8))
 """For each moment, as in the coefficients of a Legendre polynomial."""
 _MOMENTS_AT_ONCE = 1000
@@ -116,6 +116,8 @@ class _Attempt:
                 self.report(1 - 0.2 * rung / self.fine.rung)
                 climbers += [self._start(route) for route in (self.fine, self.rough) if route.rung == rung]
                 climbers = self.ladder.climb(rung, climbers)
+                with ctx.workprec(self.bits - bits_for(_DIGITS_APART)):
+                    climbers[1:] = [{label: each * arb(1) for label, each in rough.items()} for rough in climbers[1:]]
             return [self._value(label, *(each[label] for each in climbers)) for label in self.demand.labels]
 
 
