@@ -41,7 +41,7 @@ class Coefficients:
         return quotient_text(quotient, variable, powers)
 
     def whole(self, function: RationalFunction, variable: str, powers: Powers) -> str:
-        self._written += max(1, function.numerator.length() // _USUAL_LENGTH)
+        self._written += max(1, function.numerator.length() // _USUAL_LENGTH) ** 2
         if self._written <= _FACTORED_NUMERATORS or function.is_constant:
             return self.quotient(factorised_quotient(function), variable, powers)
         return self.unfactored(function, variable, powers)
