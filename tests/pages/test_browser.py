@@ -28,6 +28,7 @@ def shown(page, part="#result"):
 def test_a_dotted_four_loop_integral_from_the_keyboard_to_the_clipboard(open_page):
     page = open_page(permissions=["clipboard-read", "clipboard-write"])
     page.goto("/")
+    expect(page.get_by_label("Integral")).to_be_focused()
     page.keyboard.insert_text(BANANA + ")")
     expect(page.locator("#preview mark")).to_have_text(")")
     page.keyboard.press("Backspace")
