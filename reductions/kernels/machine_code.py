@@ -52,7 +52,7 @@ def load(code: bytes, symbol: str) -> int:
 @cache
 def _sources(folder: Path) -> bytes:
     """A digest of all that the kernels of a package can inline."""
-    texts = (path.read_bytes() for path in sorted({*folder.glob("*.py"), *_HERE.glob("*.py")}))
+    texts = (path.read_bytes() for path in sorted({*folder.rglob("*.py"), *_HERE.glob("*.py")}))
     return sha256(b"".join(text for text in texts if b"reductions.kernels" in text)).digest()
 
 
