@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from reductions.algebra.amplitude import Amplitude, Polynomial
-from reductions.algebra.integrand import Master, Reduction, Scale
+from reductions.algebra.integrand import Master, Reduction, Scale, symbols_in
 from reductions.algebra.rational import RationalFunction
 from reductions.algebra.series import Series, expand, leading_power, pole_order
 from reductions.algebra.symbols import surviving
@@ -140,7 +140,7 @@ class Answer:
     @property
     def symbols(self) -> tuple[str, ...]:
         """The free symbols that the result depends on."""
-        return tuple(sorted({name for _, scale in self.reduction for name, _ in scale.symbols}))
+        return tuple(sorted(symbols_in(self.reduction)))
 
     @property
     def dropped_symbols(self) -> tuple[str, ...]:

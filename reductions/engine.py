@@ -106,9 +106,7 @@ def worth_a_look(total: Sum) -> Iterable[Integral]:
     return total.terms if len(total.terms) <= FEW_INTEGRALS else [each for each in total.terms if not each.factors]
 
 
-def _combine(loops: int, terms: Sequence[tuple[RationalFunction, Row]]) -> Row:
-    if len(terms) == 1 and terms[0][0] is ONE:
-        return {padded(master, loops): coefficient for master, coefficient in terms[0][1].items()}
+def _combine(loops: int, terms: Iterable[tuple[RationalFunction, Row]]) -> Row:
     products: dict[Integral, list[tuple[RationalFunction, RationalFunction]]] = {}
     for weight, row in terms:
         for master, coefficient in row.items():

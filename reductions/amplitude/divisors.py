@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpz_mpoly_ctx, fmpz_poly
 
 from reductions.algebra.amplitude import Polynomial
-from reductions.algebra.integrand import Master, Reduction, Scale
+from reductions.algebra.integrand import Master, Reduction, Scale, symbols_in
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.algebra.symbols import collected, term
 from reductions.amplitude.kinematics import at_known_mass, divisor_name
@@ -24,7 +24,7 @@ def cancelled(
     reduction: Reduction, divisors: dict[str, Polynomial], convention: Convention
 ) -> tuple[Reduction, dict[str, Polynomial]]:
     """The same reduction, and the divisors that it then holds."""
-    if not any(name in divisors for _, scale in reduction for name, _ in scale.symbols):
+    if symbols_in(reduction).isdisjoint(divisors):
         return reduction, {}
     fractions = _Fractions(divisors, convention)
     groups: dict[Master, dict[tuple, _Terms]] = defaultdict(lambda: defaultdict(list))

@@ -134,11 +134,11 @@ def schedule(circuit: Circuit) -> Program:
     circuit.budget.hold(Program, 12 * circuit.edge_count + 25 * circuit.nodes)
     targets, masters = np.arange(circuit.targets), np.array(list(circuit.masters.values()), np.int64)
     downward, upward = circuit.budget.split(lambda way: _reach(circuit, *way), [(targets, True), (masters, False)])
-    top_down = circuit.targets == 1 or downward[2] <= upward[2]
+    is_one_pass = circuit.targets == 1
+    top_down = is_one_pass or downward[2] <= upward[2]
     inputs, outputs, (pass_bit, bits, _) = (targets, masters, downward) if top_down else (masters, targets, upward)
     steps, is_read = np.empty((circuit.edge_count, 3), np.int32), np.zeros(circuit.nodes, bool)
-    is_one_pass, starts = top_down and len(inputs) == 1, [len(steps)]
-    recipes, slots = circuit.recipes, _place_slots(circuit, is_one_pass)
+    recipes, slots, starts = circuit.recipes, _place_slots(circuit, is_one_pass), [len(steps)]
     for edges in circuit.edges[:: -1 if top_down else 1]:
         starts.append(_write_steps(edges, upward[1], top_down, is_read, steps, starts[-1]))
     steps = steps[starts[-1] :]

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from reductions.algebra.amplitude import Polynomial, Slot, Term
-from reductions.algebra.integrand import Monomial, Scale
+from reductions.algebra.integrand import Monomial, Scale, symbols_in
 from reductions.algebra.momenta import square_root
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.notation import limits
@@ -123,7 +123,7 @@ class Rotation:
             for term, factor in self.tensor_terms(monomial, others):
                 has_tensors |= term is not monomial
                 self.evaluator.add(terms, [((term, scale), coefficient * factor)])
-        names = {name for _, scale in terms for name, _ in scale.symbols} if any(f.divisors for f in frames) else set()
+        names = symbols_in(terms) if any(f.divisors for f in frames) else set()
         divisors = {name: sum_ for each in frames for name, sum_ in each.divisors.items() if name in names}
         return Rotated(terms, self.convention(metric, self.shown(loops)), divisors, has_tensors)
 

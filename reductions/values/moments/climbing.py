@@ -8,7 +8,7 @@ from flint import arb, arb_series, ctx, fmpq, fmpz_poly
 
 from reductions.values.moments.recurrence import Shift
 from reductions.values.products import factors_of, loops_of
-from reductions.values.value import pole_bound
+from reductions.values.value import as_fmpq, pole_bound
 
 Series = dict[str, arb_series]
 """Each master's, times epsilon to the order of the highest pole that it can have."""
@@ -57,7 +57,7 @@ class Ladder:
 
     def moment_at(self, rung: int) -> fmpq:
         """-d/2 there."""
-        return rung - fmpq(self.about.numerator, 2 * self.about.denominator)
+        return rung - as_fmpq(self.about) / 2
 
     def _with_products(self, primes: Series) -> Series:
         def product(label: str) -> arb_series:
