@@ -3,6 +3,7 @@
 Kernels see an integral as its exponents: the dots of each line, then the power of each numerator.
 """
 
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -16,10 +17,13 @@ from reductions.topology.topology import Topology
 Cell = tuple[int, int]
 """r dots and s numerator powers."""
 
+MOST_NUMBERED = 2**54
+"""The numbers are exact while there are fewer."""
+
 _SHARES = np.zeros((17, 256), np.int64)
 _SHARES[0, 0] = 1
 for _parts in range(1, len(_SHARES)):
-    _SHARES[_parts, :-1] = np.minimum(np.cumsum(_SHARES[_parts - 1, :-1]), 2**40)
+    _SHARES[_parts, :-1] = np.minimum(np.cumsum(_SHARES[_parts - 1, :-1]), MOST_NUMBERED)
 
 
 class Numbering(NamedTuple):
@@ -44,22 +48,41 @@ def difficulty(cell: Cell) -> tuple[int, int]:
     return sum(cell), cell[1]
 
 
+def box(corners: Iterable[Cell], margin: int = 0) -> set[Cell]:
+    return {(r, s) for dots, powers in corners for r in range(dots + margin + 1) for s in range(powers + margin + 1)}
+
+
+def cells_up_to(level: int) -> list[Cell]:
+    return sorted(((r, total - r) for total in range(level + 1) for r in range(total + 1)), key=difficulty)
+
+
+def cells_of(exponents: NDArray, lines: int) -> set[Cell]:
+    codes = exponents @ np.where(np.arange(exponents.shape[1]) < lines, 256, 1).astype(np.int32)
+    return {divmod(code, 256) for code in np.flatnonzero(np.bincount(codes)).tolist()}
+
+
 @cache
-def _permutations(topology: Topology) -> tuple[NDArray, NDArray]:
+def _permutations(topology: Topology, with_symmetries: bool) -> tuple[NDArray, NDArray]:
     numerators = len(topology.numerators)
     masks = range(1 << numerators)
+    if not with_symmetries:
+        return np.tile(np.arange(topology.size), (len(masks), 1)), np.arange(len(masks) + 1)
     groups = [topology.index_permutations(tuple(bool(mask >> i & 1) for i in range(numerators))) for mask in masks]
     flat = np.array([order for group in groups for order in group], dtype=np.int64)
     return flat, np.cumsum([0, *map(len, groups)], dtype=np.int64)
 
 
-def number_cells(topology: Topology, cells: set[Cell], terminals: int) -> Numbering:
+def number_cells(
+    topology: Topology, cells: set[Cell], terminals: int, with_symmetries: bool = True, is_dense: bool = True
+) -> Numbering:
+    """Unless it `is_dense`, it gives numbers but no columns, and the cells may be of any size."""
     cell_start = np.full((max(r for r, _ in cells) + 1, max(s for _, s in cells) + 1), -1, dtype=np.int64)
     columns = terminals
     for cell in sorted(cells, key=difficulty):
         cell_start[cell] = columns
         columns += cell_size(topology, cell)
-    return Numbering(len(topology.lines), _SHARES, cell_start, *_permutations(topology), np.zeros(columns, np.int32))
+    permutations = _permutations(topology, with_symmetries)
+    return Numbering(len(topology.lines), _SHARES, cell_start, *permutations, np.zeros(columns * is_dense, np.int32))
 
 
 @inlined
@@ -76,7 +99,7 @@ def _rank(shares: NDArray, exponents: NDArray, order: NDArray, row: int, first: 
 
 
 @inlined
-def _number(numbering: Numbering, exponents: NDArray, permutation: int) -> int:
+def number_of(numbering: Numbering, exponents: NDArray, permutation: int) -> int:
     lines, shares, size = numbering.lines, numbering.shares, len(exponents)
     dot_rank, dots = _rank(shares, exponents, numbering.permutations, permutation, 0, lines)
     numerator_rank, powers = _rank(shares, exponents, numbering.permutations, permutation, lines, size)
@@ -86,20 +109,42 @@ def _number(numbering: Numbering, exponents: NDArray, permutation: int) -> int:
 @subroutine
 def least_number(numbering: Numbering, exponents: NDArray, present: int) -> int:
     """The least number among the images under the symmetries that permute the numerators in the mask `present`."""
-    least = len(numbering.representative)
+    least = 2**63 - 1
     for permutation in range(numbering.permutation_start[present], numbering.permutation_start[present + 1]):
-        least = min(least, _number(numbering, exponents, permutation))
+        least = min(least, number_of(numbering, exponents, permutation))
     return least
 
 
 @inlined
+def _present(numbering: Numbering, exponents: NDArray) -> int:
+    present = 0
+    for numerator in range(len(exponents) - numbering.lines):
+        present |= (exponents[numbering.lines + numerator] > 0) << numerator
+    return present
+
+
+@inlined
+def least_image(numbering: Numbering, exponents: NDArray, image: NDArray) -> bool:
+    """Whether the exponents are the least of their images. If not, that is written to `image`."""
+    present = _present(numbering, exponents)
+    first, end = numbering.permutation_start[present], numbering.permutation_start[present + 1]
+    if end - first == 1:
+        return True
+    best, least = first, number_of(numbering, exponents, first)
+    for permutation in range(first + 1, end):
+        number = number_of(numbering, exponents, permutation)
+        if number < least:
+            best, least = permutation, number
+    for place in range(len(image)):
+        image[place] = exponents[numbering.permutations[best, place]]
+    return best == first
+
+
+@inlined
 def column_of(numbering: Numbering, exponents: NDArray) -> int:
-    number = _number(numbering, exponents, 0)  # The first permutation is the identity.
+    number = number_of(numbering, exponents, 0)  # The first permutation is the identity.
     if not numbering.representative[number]:
-        present = 0
-        for numerator in range(len(exponents) - numbering.lines):
-            present |= (exponents[numbering.lines + numerator] > 0) << numerator
-        least = least_number(numbering, exponents, present)
+        least = least_number(numbering, exponents, _present(numbering, exponents))
         numbering.representative[number] = numbering.representative[least] or least + 1
     return numbering.representative[number] - 1
 

@@ -39,7 +39,7 @@ class Planner:
             inbox += parts
             self.budget.hold((self, place), 2 * sum(part.size for part in inbox))
 
-    def pass_through(self, sector: Sector, tadpoles: Masses, references: References) -> References:
+    def pass_through(self, sector: Sector, tadpoles: Masses, references: References) -> list[References]:
         """Returns the terms that lose a line."""
         rows = self.sectors.terminals(times_tadpoles(sector.topology, tadpoles))
         return trace(self.circuit, sector, [rows[each.times(tadpoles)] for each in sector.terminals], references)
@@ -52,10 +52,11 @@ class Planner:
         groups = {line: [group] for line, group in by_missing_line(topology, references).items()}
         for whole in groups.pop(WHOLE, []):
             sector = self.sectors.take(topology, self.circuit.probe)
-            aside = self.pass_through(sector, place.tadpoles, whole)
+            asides = self.pass_through(sector, place.tadpoles, whole)
             self.sectors.put_back(sector, self.budget)
-            for line, group in by_missing_line(topology, aside).items():
-                groups.setdefault(line, []).append(group)
+            for aside in asides:
+                for line, group in by_missing_line(topology, aside).items():
+                    groups.setdefault(line, []).append(group)
         return [(place, line, References.join(parts)) for line, parts in groups.items()]
 
     def descend(self, task: Task) -> None:

@@ -1,7 +1,7 @@
 """One topology's system of equations, seeded cell by cell."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,10 @@ from reductions.errors import SolverError
 from reductions.solver.budget import Budget
 from reductions.solver.columns import (
     Cell,
+    box,
     cell_members,
     cell_size,
+    cells_of,
     column_of,
     columns_of,
     difficulty,
@@ -31,10 +33,6 @@ _MOST_MOVED_DOTS = 2
 _MOST_OF_A_CELL = 0.2
 
 
-def box(corners: Iterable[Cell], margin: int = 0) -> set[Cell]:
-    return {(r, s) for dots, powers in corners for r in range(dots + margin + 1) for s in range(powers + margin + 1)}
-
-
 def _values_in(small_numbers: NDArray) -> list[int]:
     return np.flatnonzero(np.bincount(small_numbers)).tolist()
 
@@ -51,6 +49,7 @@ class Sector(System):
         self.terminals = tuple(terminals)
         self.cells: set[Cell] = set()
         self.seeded: set[Cell] = set()
+        self.clear(0)
 
     def _number(self, needed: set[Cell], budget: Budget) -> None:
         """Give these cells columns too. The rows keep their order, and move to the new numbers."""
@@ -127,11 +126,14 @@ class Sector(System):
             "does not reduce to the catalogue's masters"
         )
 
+    def lacking_seeds(self, exponents: NDArray) -> int:
+        """About how many more seeds these integrals would need."""
+        needed = box((max(dots - 1, 0), powers) for dots, powers in cells_of(exponents, len(self.topology.lines)))
+        return sum(cell_size(self.topology, cell) for cell in needed - self.seeded)
+
     def reduce(self, exponents: NDArray, weights: NDArray, budget: Budget) -> tuple[NDArray, NDArray, NDArray]:
         """Grow until the weighted sum reduces to terminals. Returns its columns, and what `reached` does."""
-        lines = len(self.topology.lines)
-        codes = _values_in(exponents[:, :lines].sum(axis=1) * 256 + exponents[:, lines:].sum(axis=1))
-        self._number(box({divmod(code, 256) for code in codes}), budget)
+        self._number(box(cells_of(exponents, len(self.topology.lines))), budget)
         budget.hold(self, self.size)
         numbering, tries = None, Counter[Cell]()
         while True:

@@ -12,10 +12,10 @@ from reductions.solver.equations import Equations, Templates, written
 from reductions.solver.primes import Probe
 
 BYTES_PER_COLUMN = 20
-_EQUATIONS_AT_ONCE = 1 << 12
+EQUATIONS_AT_ONCE = 1 << 12
 
 
-def _grown(array: NDArray, length: int) -> NDArray:
+def grown(array: NDArray, length: int) -> NDArray:
     if length <= len(array):
         return array
     larger = np.empty((length, *array.shape[1:]), array.dtype)
@@ -78,14 +78,14 @@ class System:
             lengths = {"tail_column": tails, "tail_value": tails, "used_row": used, "used_value": used}
         short = {name: 2 * length for name, length in lengths.items() if length > len(getattr(rows, name))}
         budget.hold(self, self.size + sum(length * getattr(rows, name)[:1].nbytes for name, length in short.items()))
-        self.rows = rows._replace(**{name: _grown(getattr(rows, name), length) for name, length in short.items()})
+        self.rows = rows._replace(**{name: grown(getattr(rows, name), length) for name, length in short.items()})
 
     def equations(self, seeds: NDArray, identities: NDArray) -> Equations:
         return written(self.writer, self.numbering, self.templates, seeds, identities)
 
     def parts_of(self, seeds: NDArray) -> list[NDArray]:
         """The equations of each fit the cache."""
-        step = _EQUATIONS_AT_ONCE // len(self.templates.trace)
+        step = EQUATIONS_AT_ONCE // len(self.templates.trace)
         return [seeds[start : start + step] for start in range(0, len(seeds), step)]
 
     def at_seeds(self, seeds: NDArray) -> Equations:

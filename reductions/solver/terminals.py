@@ -12,17 +12,13 @@ from reductions.errors import SolverError
 from reductions.filter.cells import index_lists
 from reductions.filter.identities import elementary_changes
 from reductions.solver.budget import Budget
-from reductions.solver.columns import Cell, cell_members, columns_of, difficulty
+from reductions.solver.columns import cell_members, cells_up_to, columns_of
 from reductions.solver.primes import Probe
 from reductions.solver.sector import Sector
 from reductions.topology.topology import Integral, Topology
 
 FIRST_LEVEL = 2
 LAST_LEVEL = 7
-
-
-def cells_up_to(level: int) -> list[Cell]:
-    return sorted(((r, total - r) for total in range(level + 1) for r in range(total + 1)), key=difficulty)
 
 
 def _leaving_the_cut(topology: Topology) -> list[list[int]]:

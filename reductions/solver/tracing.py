@@ -8,12 +8,13 @@ from reductions.kernels.lanes import Modulus, multiply_add, products
 from reductions.solver.budget import Budget
 from reductions.solver.circuit import Circuit, References, edges_of, integer_slots
 from reductions.solver.elimination import Rows
-from reductions.solver.equations import SET_ASIDE
+from reductions.solver.equations import SET_ASIDE, templates_of
 from reductions.solver.factoring import Identities, MassFactors, factored
+from reductions.solver.guided.system import GuidedSystem, next_level
 from reductions.solver.sector import Sector
 from reductions.solver.system import System
 from reductions.topology.catalogue import Row
-from reductions.topology.topology import Integral
+from reductions.topology.topology import Integral, Topology
 
 
 @kernel
@@ -112,16 +113,37 @@ def copy_rows(
     return first + place[selection.ends], selection.set_aside(first + identity_node, references.keys.shape[1])
 
 
-def trace(circuit: Circuit, sector: Sector, rows: list[Row], references: References) -> References:
+def _guided(circuit: Circuit, topology: Topology, level: int, references: References) -> tuple[References, References]:
+    """Lead the references as far as a guide does. Returns what is left of them, and the terms that lose a line."""
+    exponents = templates_of(topology)[0].exponents(references.keys)
+    system = GuidedSystem(topology, level, exponents, circuit.probe, circuit.budget)
+    reached, sums = system.reached(system.targets, references.weight)
+    nodes, aside = copy_rows(circuit, system, references, system.targets, reached, sums)
+    circuit.budget.release(system)
+    is_left = system.rows.row_of_column[reached] == 0
+    keys = np.zeros((len(nodes), references.keys.shape[1]), np.int8)
+    keys[:, : topology.size] = system.templates.indices(system.exponents[reached[is_left]])
+    return References(keys, nodes, integer_slots(np.ones(len(nodes))), sums[is_left]), aside
+
+
+def trace(circuit: Circuit, sector: Sector, rows: list[Row], references: References) -> list[References]:
     """Take integrals that have all of the sector's lines to its terminals. Returns the terms that lose a line.
 
     `rows` has the row of each terminal, in their order, times the tadpoles that these integrals come with.
     """
-    exponents = sector.templates.exponents(references.keys)
+    asides, level = list[References](), None
+    while True:
+        if not len(references.keys):
+            return asides
+        exponents = sector.templates.exponents(references.keys)
+        if (level := next_level(sector, exponents, level)) is None:
+            break
+        references, aside = _guided(circuit, sector.topology, level, references)
+        asides.append(aside)
     columns, reached, sums = sector.reduce(exponents, references.weight, circuit.budget)
     nodes, aside = copy_rows(circuit, sector, references, columns, reached, sums)
     _end_at_masters(circuit, nodes.tolist(), [rows[end] for end in reached[reached < sector.ends]])
-    return aside
+    return [*asides, aside]
 
 
 def drain(

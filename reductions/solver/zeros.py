@@ -19,13 +19,13 @@ from reductions.filter.identities import elementary_changes, symmetry_relations
 from reductions.kernels.lanes import products
 from reductions.solver.budget import Budget
 from reductions.solver.circuit import Circuit, Nodes, Recipe, References, distinct
+from reductions.solver.columns import cells_up_to
 from reductions.solver.numerator_expansion import Place
 from reductions.solver.planning import Planner
 from reductions.solver.primes import Probe, random
 from reductions.solver.sector import Sector
 from reductions.solver.sector_cache import SectorCache
 from reductions.solver.substitution import key_width
-from reductions.solver.terminals import cells_up_to
 from reductions.solver.tracing import drain
 from reductions.topology.catalogue import Row
 from reductions.topology.placement import pinched
@@ -129,10 +129,10 @@ class _Drain(Planner):
             parts = [self.circuit.merge(References.join(self.inboxes.pop(place) + parts)).references()]
         super().send(place, parts)
 
-    def pass_through(self, sector: Sector, tadpoles: Masses, references: References) -> References:
+    def pass_through(self, sector: Sector, tadpoles: Masses, references: References) -> list[References]:
         ends, aside = drain(sector, references, self.budget, height(sector.topology) > self.floor)
         self.ends.update({terminal.times(tadpoles): weight for terminal, weight in ends.items()})
-        return aside
+        return [aside]
 
     def _matters(self, topology: Topology, line: int) -> bool:
         if topology.rest or height(topology) > self.floor + 1:

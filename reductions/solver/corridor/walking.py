@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from reductions.solver.budget import Budget
 from reductions.solver.corridor.frames import distinct_rows
-from reductions.solver.corridor.listing import Listing, column_of, columns_of, offsets_from
+from reductions.solver.corridor.offsets import Digits, column_of, columns_of, offsets_from
 from reductions.solver.equations import SET_ASIDE, Equations, Templates, equation_writer
+from reductions.solver.listing import Listing
 from reductions.solver.primes import Probe
 from reductions.solver.system import System
 
@@ -85,22 +86,24 @@ class Corridor(System):
 
     def _write(self, targets: NDArray, seeds: NDArray, budget: Budget) -> tuple[NDArray, list[Equations]]:
         """The columns of the targets and of the equations are numbered as they come."""
-        self.numbering = Listing.empty(self._place_values, len(targets))
+        self.numbering = Digits(self._place_values, Listing.empty(len(targets)))
         columns, parts = columns_of(self.numbering, targets), []
         for part in self.parts_of(seeds):
-            self.numbering = self.numbering.with_room(len(part) * (1 + len(self.templates.raised)))
+            listing = self.numbering.listing.with_room(len(part) * (1 + len(self.templates.raised)))
+            self.numbering = Digits(self._place_values, listing)
             parts.append(self.at_seeds(part))
-            budget.hold((self, Equations), 2 * self.numbering.slots.nbytes + 3 * len(parts) * parts[0].column.nbytes)
+            budget.hold((self, Equations), 2 * listing.slots.nbytes + 3 * len(parts) * parts[0].column.nbytes)
         return columns, parts
 
     def _eliminate(self, targets: NDArray, seeds: NDArray, budget: Budget) -> NDArray:
         """Start afresh. Returns the targets' columns."""
         columns, parts = self._write(targets, seeds, budget)
-        self._keys = self.numbering.keys[: self.numbering.filled[0]]
+        listing = self.numbering.listing
+        self._keys = listing.keys[: listing.filled[0]]
         order = self._order(self.exponents(np.arange(len(self._keys))))
         renumbered = np.full(len(order) + 1, SET_ASIDE, np.int32)
         renumbered[order], self._keys = np.arange(len(order)), self._keys[order]
-        self.numbering.slots[:, 1] = renumbered[self.numbering.slots[:, 1]]
+        listing.slots[:, 1] = renumbered[listing.slots[:, 1]]
         self.clear(len(order))
         for part in parts:
             self.insert(part._replace(column=renumbered[part.column]), budget)

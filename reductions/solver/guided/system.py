@@ -1,0 +1,99 @@
+"""The equations that a guide names for some targets, eliminated."""
+
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reductions.errors import SolverError
+from reductions.kernels import kernel
+from reductions.solver.budget import Budget
+from reductions.solver.columns import MOST_NUMBERED, Numbering, cells_up_to, number_cells
+from reductions.solver.equations import SET_ASIDE, Equations, templates_of
+from reductions.solver.guided.guide import guide_of
+from reductions.solver.guided.web import Web, signature_of
+from reductions.solver.primes import Probe
+from reductions.solver.sector import Sector
+from reductions.solver.system import EQUATIONS_AT_ONCE, System
+from reductions.topology.topology import Topology
+
+_FEW_SEEDS = 2000
+"""Up to so many, a sector is as quick, and it is kept for the next request."""
+_CHEAP_GUIDE, _SHARE_OF_A_GUIDE, _MOST_SEEDS = 1001, 100, 60_000
+"""The seeds from which the first guide is learnt: at least, as a share of those that it spares, and at most."""
+_HIGHEST_LEVEL, _HIGHEST_TARGET = 12, 100
+
+
+@kernel
+def _write_signatures(numbering: Numbering, seeds: NDArray, identities: NDArray, signatures: NDArray) -> None:
+    for row in range(len(seeds)):
+        signatures[row] = signature_of(numbering, seeds[row], identities[row])
+
+
+@kernel
+def _copy_terms(source: Equations, numbers: NDArray, columns: NDArray, chosen: Equations) -> None:
+    for row in range(len(numbers)):
+        at = chosen.start[row]
+        for term in range(source.start[numbers[row]], source.start[numbers[row] + 1]):
+            chosen.column[at] = SET_ASIDE if source.column[term] == SET_ASIDE else columns[source.column[term]]
+            chosen.coefficient[at], chosen.template_term[at] = source.coefficient[term], source.template_term[term]
+            at += 1
+
+
+class GuidedSystem(System):
+    """It has no terminals: its rows end wherever the guide knows no rule. `targets` has the targets' columns."""
+
+    def __init__(self, topology: Topology, level: int, targets: NDArray, probe: Probe, budget: Budget) -> None:
+        templates, mass_factors = templates_of(topology)
+        super().__init__(templates, 0, probe, mass_factors)
+        guide = guide_of(topology, level)
+        # A target's seed, the terms there, and the seeds that the guide names for those.
+        highest = int(targets.sum(axis=1).max()) + 2 + 2 * int(guide.step.sum(axis=1).max(initial=0))
+        if highest > np.iinfo(np.int8).max or comb(topology.size + highest, highest) >= MOST_NUMBERED:
+            raise SolverError(f"the powers in {topology.label} are too high for the solver")
+        self.numbering = number_cells(topology, set(cells_up_to(highest)), 0, is_dense=False)
+        web = Web(self.numbering, templates, guide, targets, budget)
+        integrals, self._written = web.integrals, web.equations
+        least = integrals.least[: integrals.listing.filled[0]]
+        places = np.flatnonzero(least == np.arange(len(least)))
+        places = places[np.argsort(integrals.listing.keys[places])]
+        columns = np.empty(len(least), np.int32)
+        columns[places] = np.arange(len(places))
+        self._columns, self.exponents = columns[least], integrals.exponents[places]
+        self.targets = self._columns[web.targets]
+        budget.release(web)
+        del web, integrals
+        self._signatures, self._order = np.unique(self._signatures_of(*self._written[:2]), return_index=True)
+        self.clear(len(places))
+        for first in range(0, len(self._order), EQUATIONS_AT_ONCE):
+            self.insert(self._chosen(self._order[first : first + EQUATIONS_AT_ONCE]), budget)
+
+    @property
+    def size(self) -> int:
+        return super().size + sum(array.nbytes for array in (*self._written, self._columns, self.exponents))
+
+    def _signatures_of(self, seeds: NDArray, identities: NDArray) -> NDArray:
+        _write_signatures(self.numbering, seeds, identities, signatures := np.empty(len(seeds), np.int64))
+        return signatures
+
+    def _chosen(self, numbers: NDArray) -> Equations:
+        seeds, identities, start, *_ = self._written
+        start = np.append(0, np.cumsum(start[numbers + 1] - start[numbers]))
+        chosen = Equations(seeds[numbers], identities[numbers], start, *np.empty((3, start[-1]), np.int32))
+        _copy_terms(self._written, numbers, self._columns, chosen)
+        return chosen
+
+    def equations(self, seeds: NDArray, identities: NDArray) -> Equations:
+        return self._chosen(self._order[np.searchsorted(self._signatures, self._signatures_of(seeds, identities))])
+
+
+def next_level(sector: Sector, targets: NDArray, last: int | None) -> int | None:
+    """The level of the guide to try on the targets, after the `last` one. None if the sector had better do the rest."""
+    seeds = sector.lacking_seeds(targets)
+    if seeds <= _FEW_SEEDS or targets.sum(axis=1).max() > _HIGHEST_TARGET:
+        return None
+    sizes = {level: comb(sector.topology.size + level, level) for level in range(_HIGHEST_LEVEL + 1)}
+    if last is None:
+        affordable = min(max(_CHEAP_GUIDE, seeds // _SHARE_OF_A_GUIDE), _MOST_SEEDS)
+        return max(level for level, size in sizes.items() if size <= affordable)
+    return last + 1 if last < _HIGHEST_LEVEL and sizes[last + 1] <= min(seeds // 2, _MOST_SEEDS) else None
