@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,8 @@ from flint import fmpz_poly, nmod_poly
 _UNIT = fmpz_poly([1])
 _SHORT = 12
 _MOST_UNBUILT = 64
+_MOST_REMEMBERED = 50_000
+_SMALL_BITS = 2048
 
 Integers = tuple[tuple[int, ...], tuple[int, ...]]
 
@@ -133,6 +135,12 @@ class RationalFunction:
     def is_constant(self) -> bool:
         return self.numerator.degree() <= 0 and self.denominator.degree() == 0
 
+    @property
+    def bits(self) -> int:
+        """About how many its coefficients take."""
+        above, below = self.numerator, self.denominator
+        return (above.degree() + below.degree() + 1) * (above.height_bits() + below.height_bits())
+
     def integers(self) -> Integers:
         """The coefficients of both parts, constant term first. A weight in a long sum is asked for them often."""
         if known := getattr(self, "_integers", None):
@@ -187,10 +195,28 @@ class _Unbuilt(RationalFunction):
 
 
 Coefficient = RationalFunction | int | Fraction
+Operation = Callable[[RationalFunction, RationalFunction], RationalFunction]
 
 ZERO = RationalFunction(0)
 ONE = RationalFunction(1)
 D = RationalFunction([0, 1])
+
+
+def remembering(operation: Operation) -> Operation:
+    """The operation, done only once for the same two objects if its result is small. A long sum repeats its numbers."""
+    known: dict[tuple[int, int], tuple[RationalFunction, object, object]] = {}
+
+    def remembered(left: RationalFunction, right: RationalFunction) -> RationalFunction:
+        if found := known.get(key := (id(left), id(right))):
+            return found[0]
+        result = operation(left, right)
+        if not result.depends_on_masses and result.bits <= _SMALL_BITS:
+            if len(known) >= _MOST_REMEMBERED:
+                known.clear()
+            known[key] = result, left, right  # which keeps their ids from being used again
+        return result
+
+    return remembered
 
 
 def sum_of_products(pairs: Iterable[tuple[RationalFunction, RationalFunction]]) -> RationalFunction:

@@ -116,7 +116,7 @@ def create_batch(
     """
     filename = file.name or ""
     name = batches.name_for(filename) if fields.name is None else fields.name
-    batch = batches.create(name, file.read(), person_of(request), fields.options(), filename)
+    batch = batches.create(name, file, person_of(request), fields.options(), filename)
     response["Location"] = reverse("api:show_batch", args=[batch.pk])
     return _described(batch)
 

@@ -107,7 +107,7 @@ def accepted(response: HttpResponse, job: models.Job) -> Status:
 
 
 def _all(batch: models.Batch, options: Options) -> StreamingHttpResponse:
-    pieces = writer_named(options["format"])(batch_values.of_all(batch, options))
+    pieces = writer_named(options["format"], "short_input" in options)(batch_values.of_all(batch, options))
     return StreamingHttpResponse(pieces, content_type=format_named(options["format"]).content_type)
 
 

@@ -36,10 +36,15 @@ def _cell(topologies: set[Topology], dots: int, numerator_power: int) -> list[Ma
     return [integral.as_master() for integral in sorted(integrals, key=lambda integral: integral.sort_key)]
 
 
+def _integrands(answer: Answer) -> list[Integrand]:
+    """Of a sum that was reduced in shards, only samples. They merely guide the search, whose result is checked."""
+    return vacuum_integrands(answer.reading._replace(whole_length=None))
+
+
 def own_candidates(sources: list[Answer], about: int) -> Iterator[list[Master]]:
     """The terms of the inputs. Once they all are regular, so is each input whose own factors are."""
     for answer in sources:
-        for integrand in (part for part in vacuum_integrands(answer.reading) if part.loops):
+        for integrand in (part for part in _integrands(answer) if part.loops):
             monomials = _own_monomials(integrand, answer.options.shift)
             while block := list(islice(monomials, _BLOCK)):
                 yield [master_for(integrand.loops, monomial) for monomial in block]
@@ -58,6 +63,6 @@ def _own_monomials(integrand: Integrand, shift: int) -> Iterator[Monomial]:
 
 def has_singular_factor(answer: Answer, about: int) -> bool:
     """Whether a pole stands in the input as it was written, or in the factor that raises the dimension."""
-    parts, shift = vacuum_integrands(answer.reading), answer.options.shift
+    parts, shift = _integrands(answer), answer.options.shift
     from_raising = any(0 <= about + step < parts[0].loops for step in range(0, shift, 2))
     return from_raising or any(pole_order(factor, about + shift) for part in parts for factor in part.terms.values())

@@ -86,6 +86,10 @@ def as_asked(answers: Iterable[Answer | InputError], engine: Engine, options: An
 
 def vacuum_integrands(reading: Reading, progress: Progress | None = None, budget: int | None = None) -> list[Integrand]:
     """The input as sums of scalar vacuum integrands, one for each number of loops. `budget` is in bytes."""
+    if reading.is_abridged:
+        raise InputError(
+            "this needs the terms of a long sum, which are not kept; give the file and --set to `evaluate`"
+        )
     return [
         scalar_integrand(part, reading.convention, budget or DEFAULT_MEMORY_BUDGET, progress)
         if isinstance(part, Amplitude)

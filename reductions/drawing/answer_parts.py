@@ -80,7 +80,7 @@ def of_answer(answer: Answer, coefficient_form: str, about: int) -> Parts:
 
 def _how_read(reading: Reading) -> Parts:
     convention, loops = reading.convention, reading.integrand.loops
-    terms = sum(len(part.terms) for part in (reading.integrand, *reading.fewer_loops))
+    terms = reading.length
     return {
         "heading": f"{_NUMBER_WORDS[loops]}-loop {'integral' if terms < 2 else f'sum of {terms:,} terms'}",
         "integrand": equation.integrand_html(reading),
@@ -151,7 +151,7 @@ def in_family(answer: Answer, masters: MasterList) -> list[tuple[str, str, str]]
 
 
 def _is_master(answer: Answer) -> bool:
-    if not isinstance(answer.reading.integrand, Integrand):
+    if answer.reading.is_abridged or not isinstance(answer.reading.integrand, Integrand):
         return False
     if len(answer.reduction) != 1 or len(answer.reading.integrand.terms) != 1 or answer.options.shift:
         return False

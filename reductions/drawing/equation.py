@@ -43,7 +43,7 @@ def given_html(reading: Reading) -> str:
             _term_html("given", coefficient, figure_html(monomial, reading.convention, MassStyles.of(reading)))
             for monomial, coefficient in terms
         )
-    count = sum(len(part.terms) for part in (reading.integrand, *reading.fewer_loops))
+    count = reading.length
     words = reading.name or (f"The sum of {count:,} terms" if count else "0")
     return f'<div class="term given">{escape(words)}</div>'
 
@@ -76,7 +76,12 @@ def equation_html(answer: Answer, coefficient_form: str = "factorised") -> str:
 
 def _amplitude_html(reading: Reading) -> str:
     amplitude = reading.integrand
-    if reading.fewer_loops or not isinstance(amplitude, Amplitude) or len(amplitude.terms) > _MOST_DRAWN_TERMS:
+    if (
+        reading.is_abridged
+        or reading.fewer_loops
+        or not isinstance(amplitude, Amplitude)
+        or len(amplitude.terms) > _MOST_DRAWN_TERMS
+    ):
         return ""
     names = Names.of(reading.convention, amplitude)
     convention, terms = replace(reading.convention, momenta=names.vectors), list[str]()
@@ -91,7 +96,7 @@ def _amplitude_html(reading: Reading) -> str:
 
 
 def _given_terms(reading: Reading) -> list[tuple[Monomial, Typeset]]:
-    if reading.fewer_loops or not isinstance(reading.integrand, Integrand):
+    if reading.is_abridged or reading.fewer_loops or not isinstance(reading.integrand, Integrand):
         return []
     if len(reading.integrand.terms) > _MOST_DRAWN_TERMS:
         return []

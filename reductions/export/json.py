@@ -21,6 +21,7 @@ from reductions.export.text import indexed_text
 from reductions.notation.reading import Indexed
 
 VERSION = 1
+SHORT_INPUT = 200
 
 
 class JsonDocument(Document):
@@ -52,19 +53,22 @@ class JsonDocument(Document):
             self._factors[text] = self.names.fresh("factor", len(self._factors) + 1)
         return self._factors[text]
 
+    def input(self, source: str) -> str:
+        return f"{source[:SHORT_INPUT]}..." if self.options.short_input and len(source) > SHORT_INPUT else source
+
     def result(self, result: Result) -> dict[str, Any]:
         """Return the fields of one result. A refused input has no terms at all, so that it cannot be taken for zero."""
         if isinstance(result, InputError):
             column = result.span[0] + 1 if result.span else None
             return {
-                "input": getattr(result, "source", ""),
+                "input": self.input(getattr(result, "source", "")),
                 "line": result.line,
                 "column": column,
                 "error": result.cause,
             }
         reading, convention, terms = result.reading, result.reading.convention, self.terms(result)
         return {
-            "input": reading.source,
+            "input": self.input(reading.source),
             "line": reading.line,
             "name": reading.name,
             "notation": reading.notation,

@@ -44,7 +44,7 @@ _OWN_VARIABLES = {
 
 def needs_a_name(reading: Reading) -> bool:
     """Whether the input cannot be a pattern. One without any line, such as k^2 or 1, would match everywhere."""
-    if reading.name is not None or len(reading.source) > MAX_LENGTH:
+    if reading.name is not None or reading.is_abridged or len(reading.source) > MAX_LENGTH:
         return True
     monomials = (term.monomial if isinstance(term, TensorTerm) else term for term, _ in reading.integrand.terms)
     return not reading.indexed and not any(monomial.lines for monomial in monomials)

@@ -22,6 +22,7 @@ class ExportOptions:
     masters       auto writes them in the input's family, if it has one, in all formats but JSON
     poles_about   the dimension at which singular coefficients are pointed out
     with_values   FORM and Mathematica files end with the masters' series
+    short_input   JSON repeats only the beginning of each input
     """
 
     title: str = ""
@@ -29,6 +30,7 @@ class ExportOptions:
     masters: str = "auto"
     poles_about: int | None = None
     with_values: bool = False
+    short_input: bool = False
 
     def __post_init__(self) -> None:
         if self.coefficients not in COEFFICIENT_FORMS:

@@ -4,16 +4,17 @@ A routed term is an `Integral` with the powers of its lines, whose numerator is 
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from math import comb
+from operator import add, mul
 from typing import NamedTuple
 
 from reductions.algebra.integrand import Integrand, Scale
 from reductions.algebra.masses import MassPolynomial, terms_of
-from reductions.algebra.momenta import Line
+from reductions.algebra.momenta import Form, Line
 from reductions.algebra.multivariate import MassFunction, mass_function
-from reductions.algebra.rational import Coefficient, RationalFunction
+from reductions.algebra.rational import ONE, Coefficient, RationalFunction, remembering
 from reductions.errors import InputError
 from reductions.filter.narration import FilterLog
 from reductions.filter.plan import Plan, is_high_degree
@@ -146,12 +147,24 @@ def _left_for_its_degree(term: Integral) -> Integral | None:
 
 @lru_cache(maxsize=256)
 def _one_over(divisor: int) -> RationalFunction:
-    return RationalFunction(1, divisor)
+    return RationalFunction(1, divisor) if divisor > 1 else ONE
+
+
+@lru_cache(maxsize=1 << 15)
+def _in_rows(placement: Placement, numerators: tuple[tuple[Form, int], ...]) -> tuple[Factors, RationalFunction, bool]:
+    """A numerator in the topology's family: its factors, the number in front, and whether it holds another mass."""
+    factors, divisor = [], 1
+    for form, power in numerators:
+        row, halved = placement.row(form)
+        factors.append((row, power))
+        divisor *= halved**power
+    return tuple(sorted(factors)), _one_over(divisor), any(type(row[-1]) is MassPolynomial for row, _ in factors)
 
 
 def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress | None) -> tuple[Parts, Parts]:
     """The routed terms that the plan leaves to the solver, and those that the Filter is to multiply out."""
     loops, left, others = integrand.loops, Parts(), Parts()
+    times, plus, scale_of = remembering(mul), remembering(add), cache(Scale)
     known: dict[Lines, tuple[int, list[_Denominator], int]] = {}
     for (monomial, scale), coefficient in integrand.terms.items():
         lines, degree = monomial.lines, monomial.degree
@@ -162,16 +175,12 @@ def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress |
             seen = known[lines] = len(denominators), with_scale, monomial.weight + degree
         fractions, with_scale, powers = seen
         log.count_term(fractions, len(with_scale), degree)
-        scale = Scale(scale.mass_power - 2 * (powers - degree), scale.symbols)
+        scale = scale_of(scale.mass_power - 2 * (powers - degree), scale.symbols)
         for factor, placement, indices, room in with_scale:
-            factors, divisor = [], 1
-            for form, power in monomial.numerators:
-                row, halved = placement.row(form)
-                factors.append((row, power))
-                divisor *= halved**power
-            term, kept = Integral(placement.topology, indices, tuple(sorted(factors))), None
+            factors, halves, has_parameters = _in_rows(placement, monomial.numerators)
+            term, kept = Integral(placement.topology, indices, factors), None
             weight = coefficient * factor
-            is_for_the_solver = has_other_masses(term, weight)
+            is_for_the_solver = has_parameters or type(weight) is MassFunction or not term.topology.has_unit_mass
             if degree > room:
                 _check_limits(placement.topology, indices, degree, is_for_the_solver)
             if is_for_the_solver:
@@ -181,9 +190,9 @@ def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress |
             elif plan is Plan.LEAVE_HIGH_DEGREES and is_high_degree(loops, degree):
                 kept = _left_for_its_degree(term)
             terms, term = (left if kept else others).setdefault(scale, {}), kept or term
-            if divisor > 1:
-                weight *= _one_over(divisor)
-            terms[term] = weight if (earlier := terms.get(term)) is None else earlier + weight
+            if halves is not ONE:
+                weight = times(weight, halves)
+            terms[term] = weight if (earlier := terms.get(term)) is None else plus(earlier, weight)
         if progress and log.terms % _TERMS_BETWEEN_REPORTS == 0:
             progress("Shifting the loop momenta", log.terms / len(integrand.terms))
     return without_zeros(left), without_zeros(others)

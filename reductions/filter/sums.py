@@ -5,11 +5,12 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from operator import mul
 from typing import NamedTuple
 
 from reductions.algebra.integrand import Scale
 from reductions.algebra.multivariate import MassFunction
-from reductions.algebra.rational import ONE, RationalFunction
+from reductions.algebra.rational import ONE, RationalFunction, remembering
 from reductions.topology.catalogue_files import Row
 from reductions.topology.topology import Integral, Topology
 
@@ -23,7 +24,7 @@ def without_zeros(parts: Parts) -> Parts:
 
 @lru_cache(maxsize=1 << 16)
 def _in_hex(coefficients: tuple[int, ...]) -> str:
-    return json.dumps([f"{each:x}" for each in coefficients])
+    return "[" + ", ".join([f'"{each:x}"' for each in coefficients]) + "]"
 
 
 def _weight_text(weight: RationalFunction) -> str:
@@ -86,5 +87,6 @@ class Sum:
         largest = max(self.topologies, key=lambda topology: topology.sort_key)
         factor = self.terms[max([each for each in self.terms if each.topology is largest], key=lambda i: i.sort_key)]
         inverse = ONE if factor == ONE else factor**-1
-        scaled = {integral: weight * inverse for integral, weight in self.terms.items()}
+        times = remembering(mul)
+        scaled = {integral: times(weight, inverse) for integral, weight in self.terms.items()}
         return NormalisedSum(factor, scaled, self.loops, digest_of(self.loops, scaled))

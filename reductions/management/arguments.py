@@ -62,9 +62,12 @@ def add_flags(parser: ArgumentParser, title: str, offered: Iterable[Option]) -> 
             group.add_argument(option.flag, dest=option.name, action=action, metavar=metavar, help=text)
 
 
-def add_input_arguments(parser: ArgumentParser) -> None:
+def add_input_arguments(parser: ArgumentParser, takes_many_files: bool = False) -> None:
     parser.add_argument("expressions", nargs="*", metavar="EXPRESSION", help="an integral or a sum, in any notation")
-    parser.add_argument("--file", metavar="FILE", help="a file of expressions, or - for standard input")
+    many = "; with --sum also a folder, or several files" * takes_many_files
+    parser.add_argument(
+        "--file", action="append", metavar="FILE", help=f"a file of expressions, or - for standard input{many}"
+    )
     parser.add_argument(
         declared.FAMILY.flag,
         action="append",
@@ -135,10 +138,19 @@ def asked_options(arguments: Arguments, offered: tuple[Option, ...]) -> Options:
     return options
 
 
+def options_of(arguments: Arguments, asked: tuple[Option, ...] = ()) -> Options:
+    """The options of a command's reading flags and of the `asked` ones."""
+    options = asked_options(arguments, (*declared.BESIDE_FAMILIES, *asked))
+    return options | _families(arguments["family"], options)
+
+
 def question_of(arguments: Arguments, asked: tuple[Option, ...] = (), evaluates: bool = False) -> Question:
     """The pinned question that a command's input, its reading flags and the `asked` flags make up."""
-    options = asked_options(arguments, (*declared.BESIDE_FAMILIES, *asked))
-    question = Question(_source(arguments), options | _families(arguments["family"], options), evaluates)
+    return question_with(arguments, options_of(arguments, asked), evaluates)
+
+
+def question_with(arguments: Arguments, options: Options, evaluates: bool) -> Question:
+    question = Question(_source(arguments), options, evaluates)
     return replace(question, options=saved.pinned(question.options, question.text))
 
 
@@ -154,7 +166,9 @@ def _source(arguments: Arguments) -> Source:
     if files := [word for word in expressions if os.path.isfile(word)]:  # noqa: PTH113 (Path raises for a long name)
         raise InputError(f"{files[0]} is a file; to read it, write --file {files[0]}")
     if not expressions:
-        return FileText(prepared(read_file(arguments["file"]), limits.MAX_CHARACTERS))
+        if len(arguments["file"]) > 1:
+            raise InputError("only `reduce` and `evaluate` take several files")
+        return FileText(prepared(read_file(arguments["file"][0]), limits.MAX_CHARACTERS))
     return tuple(expressions) if len(expressions) > 1 else expressions[0]
 
 

@@ -16,7 +16,7 @@ from reductions.export.comments import one_line
 from reductions.management.arguments import Arguments, add_flags
 from reductions.management.progress import ProgressBar
 from reductions.question import Option, checked
-from reductions.question.options import FORMAT, VALUE_FORMAT, WRITING
+from reductions.question.options import FORMAT, VALUE_WRITING, WRITING
 from reductions.question.steps import export_options
 
 _CONTEXT = 50
@@ -46,7 +46,7 @@ class Output:
     """Writes the results of one command, as its flags ask. With `evaluates`, they are values."""
 
     def __init__(self, arguments: Arguments, bar: ProgressBar, title: str = "", evaluates: bool = False) -> None:
-        options = checked(arguments, [VALUE_FORMAT] if evaluates else [FORMAT, *WRITING])
+        options = checked(arguments, VALUE_WRITING if evaluates else [FORMAT, *WRITING])
         self._path: Path | None = arguments["output"]
         self._verb, format_name = "evaluated" if evaluates else "reduced", options.get("format", "text")
         self.takes_printed_rows = False
@@ -54,11 +54,12 @@ class Output:
         if evaluates:
             from reductions.export.values import writer_named  # `reduce` starts sooner without it.
 
-            self._stream = writer_named(format_name)
+            self._stream = writer_named(format_name, "short_input" in options)
         else:
             writing = export_options(options, title or (self._path.stem if self._path else ""))
             self._stream = partial(format_named(format_name).stream, options=writing)
             self.takes_printed_rows = format_named(format_name).takes_printed_rows(writing)
+        self.repeats_input = format_name == "json" and "short_input" not in options
         self.shows_skips = format_name == "text" and self._path is None
         self._bar = bar
         self._good = self._bad = 0

@@ -1,4 +1,4 @@
-from reductions.models.batch import BadLine, Batch, BatchEntry
+from reductions.models.batch import BadLine, Batch, BatchEntry, Chunk
 from reductions.models.history import Outcome, Visit
 from reductions.models.jobs import Claim, Job, Piece, Worker
 from reductions.models.sampling import HardRequest, SampleBlock
@@ -22,6 +22,7 @@ __all__ = [
     "Batch",
     "BatchEntry",
     "Cell",
+    "Chunk",
     "Claim",
     "Computation",
     "Family",

@@ -10,7 +10,7 @@ from reductions.models.saved import Named
 class BatchManager(models.Manager["Batch"]):
     def get_queryset(self) -> models.QuerySet["Batch"]:
         """The large fields load only when they are used."""
-        return super().get_queryset().defer("data", "needs", "vocabulary")
+        return super().get_queryset().defer("needs", "vocabulary", "answer")
 
 
 class Batch(Named):
@@ -18,12 +18,12 @@ class Batch(Named):
 
     filename = models.CharField(max_length=255, blank=True)
     size = models.BigIntegerField(help_text="of the upload, in bytes")
-    data = models.BinaryField(help_text="the upload, compressed with zlib")
     options = models.JSONField(default=dict, help_text="how to read it")
     rereads = models.IntegerField(db_default=0, default=0, help_text="how often a new scan has replaced its entries")
     scan = models.JSONField(null=True, blank=True, help_text="what the scan found; null until it has ended")
     needs = models.BinaryField(default=b"", help_text="what was not stored when that was last checked")
     vocabulary = models.JSONField(default=dict, help_text="the lines, conventions and families that entries refer to")
+    answer = models.JSONField(null=True, blank=True, help_text="of its one entry, if that was reduced in shards")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="batches")
 
     objects = BatchManager()
@@ -33,9 +33,25 @@ class Batch(Named):
         verbose_name_plural = "batches"
 
     @property
+    def upload_key(self) -> str:
+        return f"batch {self.pk}"
+
+    @property
     def as_read(self) -> dict[str, int]:
         """The params by which a job names this batch. They change when it is read again, so no old result is reused."""
         return {"batch": self.pk} | ({"rereads": self.rereads} if self.rereads else {})
+
+
+class Chunk(models.Model):
+    """A part of a file: that of a batch, or one that a job has yet to read. See `storage.chunks`."""
+
+    pk = models.CompositePrimaryKey("key", "position")
+    key = models.TextField()
+    position = models.IntegerField()
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"chunk {self.position} of {self.key}"
 
 
 class BatchEntry(models.Model):

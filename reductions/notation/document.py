@@ -31,7 +31,7 @@ def read_expression(text: str, options: ReadOptions | None = None) -> Reading:
 
     Raises EntryError, without a line if the text has only one.
     """
-    document = _Document(text, options or _DEFAULT_OPTIONS, single=True)
+    document = Document(text, options or _DEFAULT_OPTIONS, single=True)
     results = document.results()
     result = next(results, EntryError("there is no integral here", (0, 0)))
     others = [each for each in document.found if isinstance(each, Entry | InputError)][1:]
@@ -52,10 +52,15 @@ def read_document(
 
     `progress` is told the fraction of the text that has been read.
     """
-    yield from _Document(text, options or _DEFAULT_OPTIONS, progress=progress).results()
+    yield from Document(text, options or _DEFAULT_OPTIONS, progress=progress).results()
 
 
-class _Document:
+def source_of_sum(text: str, options: ReadOptions) -> str:
+    """The source that the reading of a text with one sum has, without reading it."""
+    return next((each.passage.text for each in Document(text, options).found if isinstance(each, Entry)), text)
+
+
+class Document:
     """Reads the entries of one text in order.
 
     `names` are those of the entries so far; `unread` are those of values that are no integrals, such as m = 0.
@@ -70,16 +75,18 @@ class _Document:
         self.options = options
         self.settings: Settings | None = None
         self.found: list[FileFinding]
+        self.kinds: list[str] = []
         try:
-            self.found = Contents(text, options, single).found
+            contents = Contents(text, options, single)
+            self.found, self.kinds = contents.found, contents.kinds
             families, skips = families_in(self.found, options, self.lines)
             self.found[:0] = skips
             self.options = replace(options, families=(*options.families, *families)) if families else options
         except InputError as error:
             self.found = [error]
         entries = [each for each in self.found if isinstance(each, Entry)]
-        self.unread = {_stem(entry.name) for entry in entries if entry.name and entry.passage.text == "0"}
-        self.unread |= {_stem(each.name) for each in self.found if isinstance(each, Skip) and each.name}
+        self.unread = {stem_of(entry.name) for entry in entries if entry.name and entry.passage.text == "0"}
+        self.unread |= {stem_of(each.name) for each in self.found if isinstance(each, Skip) and each.name}
         self.names = set(self.unread)
         self.stretch = (0, 0)
         self.terms: list[Entry] = []
@@ -125,7 +132,7 @@ class _Document:
             cause = "this entry has other loops, momenta or kinematics than the last, so they cannot be added"
             faults += [entry.passage.error(cause) for entry in entries if entry.settings != entries[-1].settings][:1]
             parts = [part for entry in entries for part in (entry.passage.saying("\n+", 0, 0), entry.passage)]
-            self.names |= {_stem(entry.name) for entry in entries if entry.name}
+            self.names |= {stem_of(entry.name) for entry in entries if entry.name}
             entries = [Entry(Passage.joined(parts[1:]), None, entries[-1].settings)]
         if faults:
             self.found = [*_in_order(faults + self.faults_of(self.terms))]
@@ -165,7 +172,7 @@ class _Document:
 
     def outcome(self, entry: Entry, skips: list[Skip]) -> Iterable[Reading | EntryError]:
         """Return an entry's reading, which takes over and empties `skips`, or its errors."""
-        names = {_stem(entry.name)} if entry.name else set()
+        names = {stem_of(entry.name)} if entry.name else set()
         try:
             reading = self.read(entry)
         except InputError as error:
@@ -230,7 +237,7 @@ def _not_substituted(passage: Passage, names: set[str]) -> InputError:
     return passage.error(f"{min(names)} is defined in this text, but definitions are not substituted; write it out")
 
 
-def _stem(name: str) -> str:
+def stem_of(name: str) -> str:
     """Return the F of F(x) or F[1]."""
     return name if name[0] == "[" else name.replace("[", "(").partition("(")[0]
 

@@ -29,3 +29,12 @@ MAX_EXPANSION = 100_000
 
 MAX_TENSOR_EXPANSION = 2_000_000
 """Further products for an amplitude with Lorentz indices or Dirac matrices, whose vertices are sums."""
+
+SHARD_CHARACTERS = 8_000_000
+"""About 170,000 terms as FORM prints them. A sum with one and a half times as many is read in shards of this size."""
+
+MAX_LONG_SUM_BYTES = 20_000_000_000
+MAX_TERM_CHARACTERS = 100_000_000
+MAX_WITNESS_CHARACTERS = 5_000_000
+MAX_NAMED_TERMS = 1_000_000
+"""For such a sum: its file, one term with its brackets, a term for each different line, and the entries' names."""

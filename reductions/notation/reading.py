@@ -71,6 +71,8 @@ class Reading(NamedTuple):
 
     Where each term has just the loops that it names, `integrand` holds the terms with the most, and `fewer_loops`
     the others: one sum for each number of loops, most first. The value is then the sum of them all.
+
+    With a `whole_length`, the reading is abridged: the input has that many terms, and the sums hold only samples.
     """
 
     source: str
@@ -84,6 +86,18 @@ class Reading(NamedTuple):
     symbols: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     fewer_loops: tuple[Integrand | Amplitude, ...] = ()
+    whole_length: int | None = None
+
+    @property
+    def length(self) -> int:
+        """The number of the input's terms."""
+        if self.whole_length is not None:
+            return self.whole_length
+        return len(self.integrand.terms) + sum([len(part.terms) for part in self.fewer_loops])
+
+    @property
+    def is_abridged(self) -> bool:
+        return self.whole_length is not None
 
 
 def terms_lacking_a_loop(integrand: Integrand | Amplitude) -> int:

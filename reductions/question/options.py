@@ -198,6 +198,9 @@ WITH_VALUES = Option(
     "with_values", "With values", "With --expand, in FORM or Mathematica: add the masters' series.", Kind.SWITCH
 )
 TITLE = Option("title", "Title", "The heading of the file, and the name of a tablebase.", metavar="TEXT", longest=1000)
+SHORT_INPUT = Option(
+    "short_input", "Short input", "In JSON, repeat only the first 200 characters of each input.", Kind.SWITCH
+)
 
 LOOP_ORDER = Option("loops", "Loops", "The number of loops.", Kind.WHOLE, "L", limits=(1, MAX_LOOPS))
 LEGS = Option(
@@ -251,8 +254,10 @@ REDUCTION = (*MASTERS_ASKED, EXPAND, ABOUT)
 """What to ask of a reduction."""
 VALUE = (ABOUT, ORDER, AT, DIGITS, EXACT, CONSTANTS, MEASURE, NUMBERS, SHIFT)
 """What to ask of a value."""
-WRITING = (COEFFICIENTS, MASTERS, POLES, WITH_VALUES, TITLE)
+WRITING = (COEFFICIENTS, MASTERS, POLES, WITH_VALUES, TITLE, SHORT_INPUT)
 """How to write a reduction. Each is a field of `ExportOptions`."""
+VALUE_WRITING = (VALUE_FORMAT, SHORT_INPUT)
+"""How to write a value."""
 VALUE_OF_DIAGRAMS = (ABOUT, ORDER, AT, DIGITS, EXACT, CONSTANTS, replace(MEASURE, usual="msbar"), NUMBERS)
 """What to ask of the value of a model's diagrams."""
 DIAGRAMS = (LOOP_ORDER, LEGS, GROUP, GAUGE, AUXILIARY_MASS, DEGREE, DIAGRAM)

@@ -83,17 +83,21 @@ class Question:
         return digest_of(self.input_digest, self.options, self.evaluates)
 
     def readings(self, progress: Callable[[float], None] | None = None) -> Iterator[Reading | InputError]:
-        """A reading or a refusal for each entry. Bad options are refused at once.
-
-        Numbers for several masses are put into the lines, which spares a reduction with symbols.
-        """
+        """A reading or a refusal for each entry. Bad options are refused at once."""
         readings = self._as_written(progress)
-        if algebra := only(self.options, declared.ALGEBRA):
+        return map(partial(_after, self.prepared), readings) if self.numbers or self._algebra else readings
+
+    def prepared(self, reading: Reading) -> Reading:
+        """The reading with its algebra done, and with the numbers for several masses, which spare their symbols."""
+        if algebra := self._algebra:
             from reductions.theories.brought import with_algebra_done  # Most commands start sooner without it.
 
-            step = partial(with_algebra_done, traces="traces" in algebra, group=algebra.get("colour"))
-            readings = map(partial(_after, step), readings)
-        return map(partial(_after, partial(at_numbers, numbers=self.numbers)), readings) if self.numbers else readings
+            reading = with_algebra_done(reading, "traces" in algebra, algebra.get("colour"))
+        return at_numbers(reading, self.numbers)
+
+    @cached_property
+    def _algebra(self) -> Options:
+        return only(self.options, declared.ALGEBRA)
 
     @cached_property
     def numbers(self) -> dict[str, Fraction]:

@@ -14,7 +14,7 @@ from reductions.calculation.pipeline import Answers, Readings, as_asked, reduce_
 from reductions.engine import Engine
 from reductions.question import Options, Question, steps
 from reductions.service import outcomes
-from reductions.storage.answers import packed, unpacked
+from reductions.storage.answers import lightened, packed, unpacked
 
 SECONDS_WORTH_KEEPING = 0.3
 FEW_ENTRIES = 50
@@ -54,7 +54,7 @@ def _keeping(question: Question, readings: Readings, reduce: Callable[[Readings]
     good = [answer for answer in reduced if isinstance(answer, Answer)]
     is_as_written = not any(answer.reading.convention.given for answer in good)
     if len(good) == len(reduced) and is_as_written and time.process_time() - start > SECONDS_WORTH_KEEPING:
-        outcomes.keep(question.input_digest, [packed(answer, question.text) for answer in good])
+        outcomes.keep(question.input_digest, [packed(lightened(answer), question.text) for answer in good])
     yield from reduced
 
 

@@ -80,7 +80,7 @@ def _written(question: Question, answer: Answer, evaluator: Evaluator) -> Json:
         found = [only_result([each]) for each in evaluator.all([answer], request)]
         if format_name is None:
             return value_parts.of_scan(found) if request.scan else value_parts.of_evaluation(found[0])
-        return {"title": "values", "text": "".join(writer_named(format_name)(found))}
+        return {"title": "values", "text": "".join(writer_named(format_name, "short_input" in options)(found))}
     if format_name is not None:
         writing = steps.export_options(options, answer.summary.label or "reduction")
         return {"title": writing.title, "text": format_named(format_name).text([answer], writing)}

@@ -54,6 +54,8 @@ class Report:
     skipped: list[Skipped] = field(default_factory=list)
     """The first of the `skipped_count` texts that are neither entries nor comments."""
     skipped_count: int = 0
+    in_shards: bool = False
+    """Whether it is one long sum, which was reduced at once. Its integrals are then not counted."""
 
     @classmethod
     def from_json(cls, plain: dict[str, Any]) -> "Report":
@@ -130,7 +132,7 @@ class Scan:
                 return self._add(refusal_of(entry, error))
         self.seconds_of_last = time.process_time() - start
         self.entries += 1
-        self._terms += sum([len(part.terms) for part in (entry.integrand, *entry.fewer_loops)])
+        self._terms += entry.length
         return None
 
     def _filter(self, entry: Reading) -> None:

@@ -1,13 +1,25 @@
-"""An answer in the default basis as JSON, for the cache of outcomes. Only the code that wrote one reads it again."""
+"""An answer in the default basis as JSON: for the cache of outcomes, and for good if it is that of a long sum."""
 
+from dataclasses import replace
 from typing import Any
 
 from reductions.algebra.integrand import Reduction, Scale
 from reductions.answer import NO_INTEGRAL, Answer, Vanished
 from reductions.filter import FilterSummary
+from reductions.notation.abridging import abridged
 from reductions.storage import encoding, readings
 from reductions.storage.readings import integral_from, plain_integral
 from reductions.topology.labels import stored_integral
+
+_MOST_KEPT_TERMS = 5000
+_SHORT_SOURCE = 50_000
+
+
+def lightened(answer: Answer) -> Answer:
+    """The answer without the terms of a long sum. With several masses they stay, to be reduced at other numbers."""
+    reading = answer.reading
+    is_long = reading.length > _MOST_KEPT_TERMS and len(reading.source) > _SHORT_SOURCE
+    return replace(answer, reading=abridged([reading])) if is_long and not reading.convention.masses else answer
 
 
 def packed(answer: Answer, text: str) -> dict[str, Any]:
@@ -17,6 +29,8 @@ def packed(answer: Answer, text: str) -> dict[str, Any]:
     return {
         "source": reading.source if start < 0 else (start, start + len(reading.source)),
         "line": reading.line,
+        "version": readings.VERSION,
+        "whole_length": reading.whole_length,
         "reading": writer.write(reading),
         "vocabulary": writer.vocabulary(),
         "summary": answer.summary.as_json(),
@@ -28,8 +42,11 @@ def packed(answer: Answer, text: str) -> dict[str, Any]:
 
 def unpacked(plain: dict[str, Any], text: str) -> Answer:
     source = plain["source"] if isinstance(plain["source"], str) else text[slice(*plain["source"])]
+    reading = readings.ReadingReader(plain["vocabulary"], plain["version"]).read(
+        plain["reading"], source, plain["line"]
+    )
     return Answer(
-        readings.ReadingReader(plain["vocabulary"], readings.VERSION).read(plain["reading"], source, plain["line"]),
+        reading._replace(whole_length=plain["whole_length"]),
         FilterSummary.from_json(plain["summary"]),
         unpacked_reduction(plain["reduction"]),
         is_hard_region=plain["is_hard_region"],

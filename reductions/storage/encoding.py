@@ -127,8 +127,15 @@ def decode(data: bytes) -> RationalFunction:
 
 def encode_sum(summands: Mapping[str, RationalFunction]) -> bytes:
     """Coefficients by the label of their integral."""
-    fields = (field for label in sorted(summands) for field in (label.encode("ascii"), encode(summands[label])))
-    return bytes([VERSION]) + zlib.compress(b"".join(_count(len(field)) + field for field in fields), 1)
+    # A long sum has few distinct coefficients.
+    distinct = {id(value): value for value in summands.values()}
+    encoded = {key: _field(encode(value)) for key, value in distinct.items()}
+    fields = [_field(label.encode("ascii")) + encoded[id(summands[label])] for label in sorted(summands)]
+    return bytes([VERSION]) + zlib.compress(b"".join(fields), 1)
+
+
+def _field(data: bytes) -> bytes:
+    return _count(len(data)) + data
 
 
 def _fields(data: bytes) -> Iterator[bytes]:

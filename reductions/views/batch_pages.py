@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -181,9 +181,10 @@ def about(request: HttpRequest, pk: int) -> HttpResponse:
 
 @for_readers
 @require_safe
-def upload(request: HttpRequest, pk: int) -> HttpResponse:
+def upload(request: HttpRequest, pk: int) -> StreamingHttpResponse:
     """The input, byte for byte."""
     batch = get_object_or_404(Batch, pk=pk)
     filename = "".join(filter(str.isprintable, batch.filename)) or "input.txt"
     headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=filename)}
-    return HttpResponse(batches.upload_of(batch), content_type="application/octet-stream", headers=headers)
+    headers["Content-Length"] = str(batch.size)
+    return StreamingHttpResponse(batches.upload_of(batch), content_type="application/octet-stream", headers=headers)

@@ -29,7 +29,7 @@ def index(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return _page(request, {"form": form}, status=400)
     file = form.cleaned_data["file"]
-    data, filename = (file.read(), file.name) if file else (form.cleaned_data["text"], "")
+    data, filename = (file, file.name) if file else (form.cleaned_data["text"], "")
     name = form.cleaned_data["name"] or batches.name_for(filename)
     try:
         batch = batches.create(name, data, person, form.options(), filename)

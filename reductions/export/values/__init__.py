@@ -1,6 +1,7 @@
 """Values as text, JSON, FORM and Mathematica."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from reductions.errors import InputError
 from reductions.export.values import form, json, mathematica, text
@@ -18,7 +19,7 @@ WRITERS: dict[str, Writer] = {
 }
 
 
-def writer_named(name: str) -> Writer:
+def writer_named(name: str, short_input: bool = False) -> Writer:
     if name not in WRITERS:
         raise InputError(f"values have no format named {name[:40]!r}; choose one of {', '.join(WRITERS)}")
-    return WRITERS[name]
+    return partial(json.write, short_input=short_input) if name == "json" else WRITERS[name]

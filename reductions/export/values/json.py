@@ -31,8 +31,8 @@ VERSION = 1
 class JsonWriter(Writer):
     document: JsonDocument
 
-    def __init__(self) -> None:
-        super().__init__(JsonDocument(ExportOptions()))
+    def __init__(self, short_input: bool = False) -> None:
+        super().__init__(JsonDocument(ExportOptions(short_input=short_input)))
         self._plain = plain_writer()
 
     def _logarithm(self, argument: Symbols) -> str:
@@ -83,7 +83,7 @@ class JsonWriter(Writer):
         measures = (measure_text(each, self.epsilon) + shift_text(each) for each in result.inputs)
         skipped = [entry._asdict() for answer in answers for entry in answer.reading.skipped]
         return {
-            "input": result.source,
+            "input": self.document.input(result.source),
             "line": result.line,
             "name": result.name,
             "notation": reading.notation,
@@ -118,8 +118,8 @@ class JsonWriter(Writer):
         }
 
 
-def write(results: Iterable[Result]) -> Iterator[str]:
-    writer = JsonWriter()
+def write(results: Iterable[Result], short_input: bool = False) -> Iterator[str]:
+    writer = JsonWriter(short_input)
     yield f'{{"version": {VERSION},\n"results": ['
     for position, result in enumerate(results):
         yield (",\n" if position else "\n") + json.dumps(writer.result(result))

@@ -8,7 +8,7 @@ from reductions.management.following import waiting_for_jobs
 from reductions.management.output import Output, add_output_arguments
 from reductions.management.progress import ProgressBar
 from reductions.question import checked
-from reductions.question.options import ABOUT, BASIS, DIAGRAMS, EXPAND, VALUE_OF_DIAGRAMS, WRITING
+from reductions.question.options import ABOUT, BASIS, DIAGRAMS, EXPAND, SHORT_INPUT, VALUE_OF_DIAGRAMS, WRITING
 from reductions.question.theories import value_request
 from reductions.service.answers import answer_options
 from reductions.service.values import waiting_evaluator
@@ -31,7 +31,9 @@ class Command(BubblesCommand):
         evaluates = options["evaluate"]
         offered = VALUE_OF_DIAGRAMS if evaluates else _OF_A_REDUCTION
         others = [
-            each for each in ((*_OF_A_REDUCTION, *WRITING) if evaluates else VALUE_OF_DIAGRAMS) if each is not ABOUT
+            each
+            for each in ((*_OF_A_REDUCTION, *WRITING) if evaluates else VALUE_OF_DIAGRAMS)
+            if each not in (ABOUT, SHORT_INPUT)
         ]
         if stray := [option.flag for option in others if option.name in checked(options, others)]:
             raise InputError(f"{stray[0]} {'does not go with' if evaluates else 'needs'} --evaluate")

@@ -62,7 +62,7 @@ def _answers(options: arguments.Arguments, asked: AnswerOptions, bar: ProgressBa
         yield from batches.answers(batches.scanned_batch_named(options["batch"]), asked, computing=database_engine(bar))
         return
     good = bad = 0
-    answers = answers_to(arguments.question_of(options, MASTERS_ASKED), database_engine(bar), compute=True)
+    answers = answers_to(arguments.question_of(options, MASTERS_ASKED), database_engine(bar), True, kept={})
     for result in arguments.reporting_skips(answers, bar):
         if isinstance(result, InputError):
             bad += 1

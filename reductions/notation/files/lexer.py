@@ -17,12 +17,13 @@ _REMARKS = {"aside": "taken for a comment", "prompt": "a prompt", "load": "set-u
 _INTEGERS = r"[-+]?\d++(?:\s*,\s*[-+]?\d++)*+\s*[}\]]"
 _OPENING = r"(?:[{\[]|List\[)\s*"
 _CONTINUATION = re.compile(r"\\(?<=\w\\) *\n +(?=\w)|\\ *\n")
+_BREAK_AT_AN_OPERATOR = r"\n(?<=[-+*^(]\n) {6,}+(?=[\w(])|\n {6,}+(?=[-+*^)])"
 
 
 def _brackets(depth: int) -> str:
-    """Return a pattern for brackets that close in the same line, around nothing but a formula."""
+    """Return a pattern for brackets around nothing but a formula, in one line or as FORM breaks it."""
     inner = f"|{_brackets(depth - 1)}" if depth > 1 else ""
-    return rf'(?:\((?!\*)|[\[{{])(?:[^()\[\]{{}}\n"#%]++{inner})*+[)\]}}]'
+    return rf'(?:\((?!\*)|[\[{{])(?:[^()\[\]{{}}\n"#%]++|{_BREAK_AT_AN_OPERATOR}{inner})*+[)\]}}]'
 
 
 _RUN = rf'(?:[^()\[\]{{}},;=\n"#%/\\:→-]++|{_brackets(5)}|/(?!/)|-(?!>)|:(?![=>])|\\(?! *\n|\[Rule))++'

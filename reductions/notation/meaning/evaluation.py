@@ -56,6 +56,7 @@ from reductions.notation.vocabulary.tensors import Holds, Linear, Place, TensorK
 from reductions.notation.vocabulary.vacuum_functions import VacuumFunction, vacuum_function
 
 _REMEMBERED_FACTORS = 50_000
+_LONG_BRACKET = 20
 
 
 class TreeEvaluator(Arithmetic):
@@ -125,7 +126,11 @@ class TreeEvaluator(Arithmetic):
         total: AtomSum = {}
         for number, term in enumerate(node.terms, 1):
             try:
-                self.add(total, self.term(term).items())
+                value = self.term(term)
+                if len(value) > 1 and total.keys().isdisjoint(value):
+                    total.update(value)
+                else:
+                    self.add(total, value.items())
             except Fault as fault:
                 raise fault.within(term[0]) from None
             if progress and not number % TERMS_BETWEEN_REPORTS:
@@ -170,6 +175,17 @@ class TreeEvaluator(Arithmetic):
             except Fault as fault:
                 raise fault.within(factor) from None
         return total
+
+    def product(self, left: AtomSum, right: AtomSum) -> AtomSum:
+        if len(left) != 1 or len(right) < _LONG_BRACKET or has_word(left):
+            return super().product(left, right)
+        # One term in front of a long bracket, as FORM prints it. No two products can be alike.
+        ((key, coefficient),) = left.items()
+        self.spend(len(right) * (len(key) + 4) // 32)
+        values = right.values() if coefficient is ONE else [self.times(coefficient, each) for each in right.values()]
+        powers = dict(key)
+        keys = [_times(powers, other) for other in right] if key else right
+        return dict(zip(keys, values, strict=True))
 
     def key_product(self, left: AtomProduct, right: AtomProduct) -> AtomProduct:
         if left and right and left[-1][0] >= ORDERED <= right[-1][0]:
@@ -303,6 +319,16 @@ class TreeEvaluator(Arithmetic):
 
     def momentum(self, node: Node | Argument) -> AtomSum:
         return momentum(self.node(node), node)
+
+
+def _times(powers: dict[int, int], key: AtomProduct) -> AtomProduct:
+    powers = powers.copy()
+    for atom, power in key:
+        if total := powers.get(atom, 0) + power:
+            powers[atom] = total
+        else:
+            del powers[atom]
+    return tuple(sorted(powers.items()))
 
 
 def _values_of_names(setting: Setting) -> dict[str, AtomSum]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from reductions.algebra.rational import ONE, RationalFunction
+from reductions.algebra.rational import ONE, RationalFunction, remembering
 from reductions.notation import limits
 from reductions.notation.syntax.tree import Fault
 
@@ -43,6 +43,8 @@ class Arithmetic:
 
     def __init__(self) -> None:
         self.budget = 0
+        self._product = remembering(lambda left, right: self.checked(left * right))
+        self._sum = remembering(lambda left, right: self.checked(left + right))
 
     def spend(self, products: int) -> None:
         self.budget -= products
@@ -59,16 +61,15 @@ class Arithmetic:
         self.spend((degree + 1) * height // _BITS_PER_PRODUCT)
 
     def checked(self, function: RationalFunction) -> RationalFunction:
-        above, below = function.numerator, function.denominator
-        degree, height = above.degree() + below.degree(), above.height_bits() + below.height_bits()
-        if (degree + 1) * height > _BITS_PER_PRODUCT:
+        if function.bits > _BITS_PER_PRODUCT:
+            above, below = function.numerator, function.denominator
             self.admit(max(above.degree(), below.degree()), max(above.height_bits(), below.height_bits()))
         return function
 
     def times(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
         if left is ONE or right is ONE:
             return right if left is ONE else left
-        return self.checked(left * right)
+        return self._product(left, right)
 
     def add(self, total: dict[AnyKey, RationalFunction], terms: Iterable[tuple[AnyKey, RationalFunction]]) -> None:
         for key, coefficient in terms:
@@ -76,7 +77,7 @@ class Arithmetic:
             earlier = total.setdefault(key, coefficient)  # Long keys are hashed only once.
             if len(total) > count:
                 continue
-            if both := self.checked(earlier + coefficient):
+            if both := self._sum(earlier, coefficient):
                 total[key] = both
             else:
                 del total[key]

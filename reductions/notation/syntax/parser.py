@@ -6,6 +6,7 @@ Long inputs repeat the same few factors, so a factor is recognised by a regular 
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 from flint import fmpz
 
@@ -44,6 +45,8 @@ _KNOWN_DEPTH = 5
 _KNOWN_LENGTH = 400
 _KNOWN_COUNT = 50_000
 _KNOWN_PRODUCT_LENGTH = 1000
+_FEW_TERMS = 8
+_CHARACTERS_BETWEEN_REPORTS = 50_000
 TERMS_BETWEEN_REPORTS = 2000
 
 FractionDone = Callable[[float], None]
@@ -60,6 +63,9 @@ _BRACKETS = bracket_pattern(_KNOWN_DEPTH, '"')
 _WHOLE_FACTOR = with_possessive_groups(
     rf"\s*+[-+*/]?+\s*+(?:[\w.]++|{_BRACKETS}|\^-?+)++(?=\s*+(?:[-+/,;)\]}}]|\*(?!\*)|\Z))"
 )
+_PLAIN = r"\s*+[\w.]++(?:\^-?\d++)?"
+_PLAIN_FACTOR = re.compile(rf"\s*+[-+*/]{_PLAIN}", re.ASCII)
+_PLAIN_TERM = with_possessive_groups(rf"\s*+[-+]{_PLAIN}(?:\s*+[*/]{_PLAIN})*+(?=\s*+[-+])", re.ASCII)
 _BLANK = re.compile(r"\s*")
 _OPERATORS = re.compile(r"\s*([*/]?)([-+\s]*)")
 _POWER = re.compile(r"\s*(?:\^|\*\*)([-+\s]*)")
@@ -103,12 +109,25 @@ def _known_product(text: str) -> Sum | None:
     return Sum(text, [tuple(factors)]) if factors and "".join([factor.text for factor in factors]) == text else None
 
 
+def _known_terms(text: str, position: int, terms: list[tuple[Factor, ...]]) -> int:
+    """Add the next terms, while they have no bracket and only factors that have been seen. Returns where they end."""
+    last = position + _CHARACTERS_BETWEEN_REPORTS
+    while match := _PLAIN_TERM.match(text, position, last):
+        factors: tuple[Any, ...] = tuple(map(_known.get, _PLAIN_FACTOR.findall(match[0])))
+        if None in factors:
+            break
+        terms.append(factors)
+        position = match.end()
+    return position
+
+
 class _Parser:
     def __init__(self, text: str, progress: FractionDone | None) -> None:
         self.text = text
         self.progress = progress
         self.position = 0
         self.lists_open = 0
+        self.next_report = _CHARACTERS_BETWEEN_REPORTS
 
     def next_character(self) -> str:
         """Skip blanks. The end of the text is the empty string."""
@@ -166,8 +185,12 @@ class _Parser:
             if factor.operator == "+" and term:
                 terms.append(tuple(term))
                 term = []
-                if self.progress and not len(terms) % TERMS_BETWEEN_REPORTS:
+                if self.progress and position > self.next_report:
+                    self.next_report = position + _CHARACTERS_BETWEEN_REPORTS
                     self.progress(position / len(text))
+                if len(terms) > _FEW_TERMS and (after := _known_terms(text, position, terms)) > position:
+                    position = after
+                    continue
             term.append(factor)
             position = end
         terms.append(tuple(term))

@@ -3,6 +3,7 @@
 import heapq
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from reductions.models import BadLine, Batch, BatchEntry
 from reductions.notation.reading import Reading
 from reductions.question import digest_of
 from reductions.service import outcomes
-from reductions.storage.answers import packed, unpacked
+from reductions.storage.answers import lightened, packed, unpacked
 from reductions.storage.readings import NAME_POSITION, ReadingReader
 from reductions.storage.store import database_engine
 
@@ -118,9 +119,12 @@ def digest_of_part(batch: Batch, *part: object) -> str:
 
 def _kept_answer(batch: Batch, entry: _Entry, engine: Engine, compute: bool) -> Answer | InputError:
     digest, source = digest_of_part(batch, entry.position), entry.reading.source
+    if batch.answer:
+        answer = unpacked(batch.answer, "")
+        return replace(answer, reading=answer.reading._replace(source=source))
     if plain := outcomes.load(digest).get(digest):
-        return unpacked(plain, source)
-    (answer,) = reduce_readings([entry.reading], engine, compute)
-    if isinstance(answer, Answer):
-        outcomes.keep(digest, packed(answer, source))
-    return answer
+        return replace(unpacked(plain, source), reading=entry.reading)
+    (reduced,) = reduce_readings([entry.reading], engine, compute)
+    if isinstance(reduced, Answer):
+        outcomes.keep(digest, packed(lightened(reduced), source))
+    return reduced

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -13,17 +13,22 @@ from django.db.models import QuerySet
 
 from bubbles_site.accounts.models import Person
 from bubbles_site.database import locks
+from reductions.answer import Answer
 from reductions.errors import BubblesError, InputError
 from reductions.models import BadLine, Batch, BatchEntry, Job
-from reductions.notation import decode
+from reductions.notation import limits
+from reductions.notation.files.decoding import whole_text
 from reductions.notation.reading import Reading
+from reductions.notation.shards import is_long_sum
 from reductions.progress import Progress
 from reductions.question import FileText, Options, Question
+from reductions.question.steps import read_options
 from reductions.service import jobs, saved
 from reductions.service.batches.entries import answers, bad_lines, costly_entries
 from reductions.service.jobs.kinds import Work, job_kind
+from reductions.service.long_sums import Ending, LongSum, with_whole_source
 from reductions.service.scan import Report, Scan, Scanned
-from reductions.storage import readings
+from reductions.storage import chunks, readings
 from reductions.storage.store import database_engine
 from reductions.topology.labels import stored_integral
 from reductions.topology.topology import Integral
@@ -112,6 +117,12 @@ class _Recorder:
         if len(self._good) + len(self._bad) >= ROWS_AT_ONCE:
             self.flush()
 
+    def add_long_sum(self, abridged: Reading) -> None:
+        """As the only entry. Its answer is kept with the batch."""
+        details = storable(abridged.source), self.writer.write(abridged), abridged.length
+        self._good.append((self._batch, 0, abridged.line, *details, True))
+        self.flush()
+
     def flush(self) -> None:
         _copy(BatchEntry, "source, reading, terms, is_costly", self._good)
         _copy(BadLine, 'cause, source, "column", start, "end"', self._bad)
@@ -128,24 +139,23 @@ def _excerpt(source: str, span: tuple[int, int] | None) -> tuple[str, int | None
     return shown, span[0] + 1, span[0] - first + len(lead), min(span[1], last) - first + len(lead)
 
 
-def _record(batch: Batch, work: Work) -> None:
+def _record(batch: Batch, work: Work, options: Options, ending: Ending | None) -> None:
     """Write the entries, in the caller's transaction. Until that ends, everybody else sees the old ones."""
-    text, options = decode(zlib.decompress(batch.data)), work.job.params.get("reading", batch.options)
-    recorder = _Recorder(batch, work.progress)
-    progress = partial(work.progress, "Reading and filtering")
+    recorder, fields = _Recorder(batch, work.progress), dict[str, Any](answer=None)
     delete_entries(batch)
-    question = Question(FileText(text), saved.pinned(options, text))
-    for entry, refusal in recorder.scan.sift(question.readings(progress)):
-        recorder.add(entry, refusal)
-    recorder.flush()
-    if not recorder.scan.entries + recorder.scan.bad_lines:
-        raise InputError("the batch holds no integral")
-    if not recorder.scan.entries and batch.scan and batch.scan["entries"]:
-        first = bad_lines(batch)[0].refusal
-        raise BubblesError(f"No line can be read in this way, so the batch stays as it was. The first fault: {first}")
-    found, missing = recorder.scan.finish(database_engine())
-    fields: dict[str, Any] = {"scan": asdict(found), "needs": _encode_needs(missing)}
-    fields["vocabulary"] = recorder.writer.vocabulary()
+    if ending and ending.answer and isinstance(answer := ending.outcome(), Answer):
+        reading = with_whole_source(answer, chunks.opened(batch.upload_key), options).reading
+        recorder.add_long_sum(reading)
+        found = Report(1, 0, reading.length, 0, 0, [], [*reading.skipped], len(reading.skipped), in_shards=True)
+        fields["answer"], missing = ending.answer, list[Integral]()
+    else:
+        refusals = [each for each in [ending and ending.outcome()] if isinstance(each, InputError)]
+        for entry, refusal in recorder.scan.sift(refusals or _readings(batch, work, options)):
+            recorder.add(entry, refusal)
+        recorder.flush()
+        _require_entries(batch, recorder.scan)
+        found, missing = recorder.scan.finish(database_engine())
+    fields |= {"scan": asdict(found), "needs": _encode_needs(missing), "vocabulary": recorder.writer.vocabulary()}
     if "reading" in work.job.params:
         fields |= {"options": options, "rereads": batch.rereads + 1, "job": work.job}
     if not Batch.objects.filter(pk=batch.pk).update(**fields, version=readings.VERSION):
@@ -154,14 +164,41 @@ def _record(batch: Batch, work: Work) -> None:
         jobs.cancel(outdated)
 
 
+def _readings(batch: Batch, work: Work, options: Options) -> Iterator[Scanned]:
+    text = whole_text(chunks.opened(batch.upload_key))
+    return Question(FileText(text), saved.pinned(options, text)).readings(
+        partial(work.progress, "Reading and filtering")
+    )
+
+
+def _require_entries(batch: Batch, scan: Scan) -> None:
+    if not scan.entries + scan.bad_lines:
+        raise InputError("the batch holds no integral")
+    if not scan.entries and batch.scan and batch.scan["entries"]:
+        first = bad_lines(batch)[0].refusal
+        raise BubblesError(f"No line can be read in this way, so the batch stays as it was. The first fault: {first}")
+
+
+def _is_due(batch: Batch, params: jobs.Json) -> bool:
+    """False if this piece has been done before, and was lost just after that."""
+    return batch.scan is None or ("reading" in params and batch.rereads == params.get("rereads", 0))
+
+
 def _scan(work: Work) -> None:
-    params = work.job.params
+    """One piece does it all, unless the batch is one long sum. That is reduced at once, by pieces of this job."""
+    params, batch, ending = work.job.params, batch_of(work), None
+    options = params.get("reading", batch.options)
     work.progress("Reading", 0)
+    pinned = saved.pinned(options)
+    is_long = work.piece or is_long_sum(chunks.opened(batch.upload_key), read_options(pinned))
+    long_sum = LongSum(work, [("", batch.upload_key)], pinned, limits.SHARD_CHARACTERS)
+    if is_long and _is_due(batch, params) and not (ending := long_sum.advance()):
+        return
     with transaction.atomic():
         locks.take_for_transaction(locks.Lock.BATCH_ENTRIES, params["batch"])
-        batch = batch_of(work)
-        if batch.scan is None or ("reading" in params and batch.rereads == params.get("rereads", 0)):
-            _record(batch, work)
+        if _is_due(batch := batch_of(work), params):
+            _record(batch, work, options, None if ending and ending.may_be_read_whole else ending)
+        jobs.drop_steps(work.job)
     batch = batch_of(work)
     if not batch.scan["missing"]:
         for position in costly_entries(batch):

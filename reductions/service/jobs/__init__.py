@@ -2,7 +2,7 @@
 
 from reductions.service.jobs.control import Status, cancel, finish, latest, retry, status, statuses, submit
 from reductions.service.jobs.kinds import JobKind, Json, Work, job_kind
-from reductions.service.jobs.steps import drop_steps, step, steps_of
+from reductions.service.jobs.steps import drop_steps, keep_step, step, steps_of
 from reductions.service.jobs.workers import LOOKUPS, SLOW, TABLES
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "drop_steps",
     "finish",
     "job_kind",
+    "keep_step",
     "latest",
     "retry",
     "status",
