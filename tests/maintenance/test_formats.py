@@ -48,7 +48,7 @@ def test_a_backup_of_version_1(transactional_db, tmp_path):
     assert with_symbol.reduction == computed_afresh(with_symbol.reading.source)
     assert [(bad.line, bad.source) for bad in batches.bad_lines(listed)] == [(2, BAD)]
     assert (batches.state(listed), batches.report(listed).entries) == ("ready", 2)
-    assert batches.upload_of(listed).startswith(b"vac2[2,1,1]\n")
+    assert b"".join(batches.upload_of(listed)).startswith(b"vac2[2,1,1]\n")
     assert next(batches.answers(models.Batch.objects.get(name="sum"))).reduction == computed_afresh(LONG_SUM)
 
     in_saved_basis = next(batches.answers(listed, AnswerOptions(bases.basis_named("dotted"))))

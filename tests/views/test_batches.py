@@ -41,7 +41,7 @@ def test_an_upload_is_named_after_its_file_and_comes_back_unchanged(member):
     finish_jobs()
     assert "gluon incomplete" in words(member.get("/batches/"))
     assert "2 are missing from the tables" in words(member.get(address))
-    assert member.get(f"{address}input/").content == data
+    assert member.get(f"{address}input/").getvalue() == data
 
 
 @pytest.mark.parametrize(

@@ -134,7 +134,10 @@ def test_reading_again_keeps_the_name_and_the_text():
     jobs.finish(batches.read_again(batch, {"family_text": "k1^2-msq\nk2^2-msq\n(k1+k2)^2-msq"}, None))
     again = models.Batch.objects.get(pk=batch.pk)
     assert (batches.state(again), batches.report(again).bad_lines) == ("incomplete", 0)
-    assert (models.Batch.objects.get().name, batches.upload_of(again)) == ("list", "vac2[2,1,1]\r\n".encode("utf-16"))
+    assert (models.Batch.objects.get().name, b"".join(batches.upload_of(again))) == (
+        "list",
+        "vac2[2,1,1]\r\n".encode("utf-16"),
+    )
 
 
 def test_a_cancelled_scan_can_be_retried():
