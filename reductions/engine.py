@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import islice
 from operator import itemgetter, mul
@@ -198,7 +199,7 @@ class Engine:
     """Reduces integrands to the masters of a catalogue, from what the store holds or else with the solver.
 
     `memory_budget` is in bytes. Engines that are given the same `sectors`, which must belong to their catalogue, share
-    the solver's eliminations.
+    the solver's eliminations. One that `forgets_sums` does not name them, and so never finds one again.
     """
 
     def __init__(
@@ -209,12 +210,14 @@ class Engine:
         progress: Progress | None = None,
         catalogue: Catalogue = SHIPPED,
         sectors: SectorCache | None = None,
+        forgets_sums: bool = False,
     ) -> None:
         self.store = store or MemoryStore()
         self.threads = threads or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
         self.memory_budget = memory_budget or DEFAULT_MEMORY_BUDGET
         self.progress = progress
         self.catalogue = catalogue
+        self.forgets_sums = forgets_sums
         self.sectors = sectors or SectorCache(catalogue.terminals)
 
     def reduce_each(self, integrands: Iterable[Integrand], compute: bool = True) -> list[Reduced | InputError]:
@@ -252,7 +255,7 @@ class Engine:
         for topology in filtered.log.topologies:
             if not topology.is_zero:
                 self.catalogue.require(topology)
-        return filtered
+        return replace(filtered, is_passing=True) if self.forgets_sums else filtered
 
     def _results(self, batch: Sequence[FilteredSum], compute: bool) -> tuple[_Results, Sequence[FilteredSum]]:
         """All that the inputs need, and each input in the form for which it is there."""

@@ -24,6 +24,7 @@ class FilteredSum:
     loops: int
     parts: Parts
     log: FilterLog = field(compare=False)
+    is_passing: bool = field(default=False, kw_only=True)
 
     @cached_property
     def integrals(self) -> set[Integral]:
@@ -32,7 +33,7 @@ class FilteredSum:
     @cached_property
     def sums(self) -> list[Sum]:
         """The parts, in their order, as the engine looks them up and stores them."""
-        return [Sum(self.loops, terms) for terms in self.parts.values()]
+        return [Sum(self.loops, terms, self.is_passing) for terms in self.parts.values()]
 
     def summary(self, stored_labels: tuple[str, ...] = (), stored_digests: tuple[str, ...] = ()) -> FilterSummary:
         return self.log.summary(self.loops, self.integrals, stored_labels, stored_digests)

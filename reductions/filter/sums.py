@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import mul
+from secrets import token_hex
 from typing import NamedTuple
 
 from reductions.algebra.integrand import Scale
@@ -62,11 +63,12 @@ class Sum:
     """A sum of integrals with that many loops.
 
     `terms` has the stored format, which leaves out the one-loop tadpoles that the Filter has split off. Those have the
-    mass m: a term with any other mass keeps all its loops.
+    mass m: a term with any other mass keeps all its loops. A sum that `is_passing` will not be asked for again.
     """
 
     loops: int
     terms: Row
+    is_passing: bool = False
 
     def products(self) -> Iterator[tuple[RationalFunction, TadpoleProduct]]:
         """The terms with their tadpoles."""
@@ -84,6 +86,8 @@ class Sum:
 
     @cached_property
     def normalised(self) -> NormalisedSum:
+        if self.is_passing:
+            return NormalisedSum(ONE, self.terms, self.loops, token_hex())  # A true digest is a tenth of all the work.
         largest = max(self.topologies, key=lambda topology: topology.sort_key)
         factor = self.terms[max([each for each in self.terms if each.topology is largest], key=lambda i: i.sort_key)]
         inverse = ONE if factor == ONE else factor**-1

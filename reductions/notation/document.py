@@ -64,8 +64,11 @@ class Document:
     """Reads the entries of one text in order.
 
     `names` are those of the entries so far; `unread` are those of values that are no integrals, such as m = 0.
-    With `one_sum`, `terms` are the entries that were added up.
+    With `one_sum`, `terms` are the entries that were added up. A text that `has_siblings` is a shard, and is read
+    with what the last one has taught.
     """
+
+    has_siblings = False
 
     def __init__(
         self, text: str | bytes, options: ReadOptions, single: bool = False, progress: FractionDone | None = None
@@ -221,9 +224,11 @@ class Document:
                 raise entry.passage.error(f"the file sets {field} to {value}, but the option sets it to {given}")
         try:
             options = replace(self.options, **entry.settings) if entry.settings else self.options
-            return _shared_reader(options) if self.single else ExpressionReader(options, self.progress and self.advance)
+            reader = _shared_reader(options) if self.single or self.has_siblings else ExpressionReader(options)
         except InputError as error:
             raise entry.passage.error(error.cause) from None
+        reader.progress = self.progress and self.advance
+        return reader
 
 
 def _shared_reader(options: ReadOptions) -> ExpressionReader:

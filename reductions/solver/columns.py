@@ -33,6 +33,7 @@ class Numbering(NamedTuple):
     cell_start: NDArray
     """[r, s]: the first column of a cell. The columns before the first cell are the terminals'."""
     permutations: NDArray
+    """The first is no symmetry, but only the order in which the variables count. Exponents are easiest on its first."""
     permutation_start: NDArray
     """By the bit mask of the numerators present: where the symmetries that only permute them begin."""
     representative: NDArray
@@ -62,18 +63,21 @@ def cells_of(exponents: NDArray, lines: int) -> set[Cell]:
 
 
 @cache
-def _permutations(topology: Topology, with_symmetries: bool) -> tuple[NDArray, NDArray]:
+def symmetries_of(topology: Topology) -> tuple[NDArray, NDArray]:
+    """A numbering's `permutations` and `permutation_start`, if it takes the variables in their own order."""
     numerators = len(topology.numerators)
     masks = range(1 << numerators)
-    if not with_symmetries:
-        return np.tile(np.arange(topology.size), (len(masks), 1)), np.arange(len(masks) + 1)
     groups = [topology.index_permutations(tuple(bool(mask >> i & 1) for i in range(numerators))) for mask in masks]
     flat = np.array([order for group in groups for order in group], dtype=np.int64)
     return flat, np.cumsum([0, *map(len, groups)], dtype=np.int64)
 
 
 def number_cells(
-    topology: Topology, cells: set[Cell], terminals: int, with_symmetries: bool = True, is_dense: bool = True
+    topology: Topology,
+    cells: set[Cell],
+    terminals: int,
+    symmetries: tuple[NDArray, NDArray] | None = None,
+    is_dense: bool = True,
 ) -> Numbering:
     """Unless it `is_dense`, it gives numbers but no columns, and the cells may be of any size."""
     cell_start = np.full((max(r for r, _ in cells) + 1, max(s for _, s in cells) + 1), -1, dtype=np.int64)
@@ -81,7 +85,7 @@ def number_cells(
     for cell in sorted(cells, key=difficulty):
         cell_start[cell] = columns
         columns += cell_size(topology, cell)
-    permutations = _permutations(topology, with_symmetries)
+    permutations = symmetries or symmetries_of(topology)
     return Numbering(len(topology.lines), _SHARES, cell_start, *permutations, np.zeros(columns * is_dense, np.int32))
 
 
@@ -136,13 +140,13 @@ def least_image(numbering: Numbering, exponents: NDArray, image: NDArray) -> boo
         if number < least:
             best, least = permutation, number
     for place in range(len(image)):
-        image[place] = exponents[numbering.permutations[best, place]]
+        image[numbering.permutations[0, place]] = exponents[numbering.permutations[best, place]]
     return best == first
 
 
 @inlined
 def column_of(numbering: Numbering, exponents: NDArray) -> int:
-    number = number_of(numbering, exponents, 0)  # The first permutation is the identity.
+    number = number_of(numbering, exponents, 0)
     if not numbering.representative[number]:
         least = least_number(numbering, exponents, _present(numbering, exponents))
         numbering.representative[number] = numbering.representative[least] or least + 1

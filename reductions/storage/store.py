@@ -251,7 +251,7 @@ def _sectors_of_this_process() -> SectorCache:
 def scratch_engine(progress: Progress | None = None) -> Engine:
     """An engine with the same limits that stores nothing, for long sums that nobody will ask for again."""
     limits = settings.BUBBLES_THREADS, settings.BUBBLES_MEMORY
-    return Engine(None, *limits, progress, sectors=_sectors_of_this_process())
+    return Engine(None, *limits, progress, sectors=_sectors_of_this_process(), forgets_sums=True)
 
 
 def database_engine(progress: Progress | None = None) -> Engine:

@@ -210,6 +210,7 @@ def read_shard(
     texts = [agreement.witnesses or "0", *(f"\n+{each.entry.passage.text or 0}" for each in opened)]
     document, starts = opened[0].document, list(accumulate(map(len, texts)))
     document.names, document.unread, document.progress = set(agreement.names), set(agreement.unread), progress
+    document.has_siblings, document.settings = True, None
     try:
         reading = document.read(Entry(Passage("".join(texts)), None, opened[0].entry.settings))
     except InputError as error:

@@ -69,27 +69,30 @@ class _Complete(System):
 
     writer = equation_writer(column_of)
 
-    def __init__(self, topology: Topology, level: int) -> None:
+    def __init__(self, topology: Topology, order: tuple[int, ...], level: int) -> None:
         templates, mass_factors = templates_of(topology)
         super().__init__(templates, 0, Probe.fresh(), mass_factors)
         cells, budget = sorted(box(cells_up_to(level), 1), key=difficulty), Budget(1 << 40)
-        self.numbering = number_cells(topology, set(cells), 0, with_symmetries=False)
+        masks = 1 << len(topology.numerators)
+        self.numbering = number_cells(topology, set(cells), 0, (np.tile(order, (masks, 1)), np.arange(masks + 1)))
         self.clear(len(self.numbering.representative))
+        members = {cell: cell_members(self.numbering, *cell, False).take(np.argsort(order), axis=1) for cell in cells}
         for cell in cells_up_to(level):
-            for part in self.parts_of(cell_members(self.numbering, *cell, False)):
+            for part in self.parts_of(members[cell]):
                 self.insert(self.at_seeds(part), budget)
-        self.integrals = np.vstack([cell_members(self.numbering, *cell, False) for cell in cells])
+        self.integrals = np.vstack([*members.values()])
 
 
 @lru_cache(maxsize=4096)
-def guide_of(topology: Topology, level: int) -> Guide:
-    """The rules that show at the seeds with r + s up to that level."""
-    system = _Complete(topology, level)
+def guide_of(topology: Topology, order: tuple[int, ...], level: int) -> Guide:
+    """The rules that show at the seeds with r + s up to that level, if the variables count in that order."""
+    system = _Complete(topology, order, level)
     count = int(system.rows.filled[0])
     pivots, identities = system.integrals[system.rows.pivot[:count]], system.rows.identity[:count]
     steps, supports = system.rows.seed[:count] - pivots, (pivots > 0) @ (1 << np.arange(topology.size, dtype=np.int32))
     # As the seeds that they lead to from any one integral are ordered.
-    order = np.lexsort((identities, *-steps.T[::-1], steps[:, len(topology.lines) :].sum(axis=1), steps.sum(axis=1)))
-    rows = Guide(pivots[order], steps[order], identities[order], supports[order])
+    sums = steps[:, len(topology.lines) :].sum(axis=1), steps.sum(axis=1)
+    rising = np.lexsort((identities, *-steps.T[[*reversed(order)]], *sums))
+    rows = Guide(pivots[rising], steps[rising], identities[rising], supports[rising])
     kept = _keep_new_rules(rows)
     return Guide(*(array[:kept].copy() for array in rows))

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from reductions.errors import SolverError
 from reductions.kernels import kernel
 from reductions.solver.budget import Budget
-from reductions.solver.columns import MOST_NUMBERED, Numbering, cells_up_to, number_cells
-from reductions.solver.equations import SET_ASIDE, Equations, templates_of
+from reductions.solver.columns import MOST_NUMBERED, Numbering, cells_up_to, number_cells, symmetries_of
+from reductions.solver.equations import SET_ASIDE, Equations, Templates, templates_of
 from reductions.solver.guided.guide import guide_of
 from reductions.solver.guided.web import Web, signature_of
 from reductions.solver.primes import Probe
@@ -40,18 +40,35 @@ def _copy_terms(source: Equations, numbers: NDArray, columns: NDArray, chosen: E
             at += 1
 
 
+def _order_for(templates: Templates, targets: NDArray) -> tuple[int, ...]:
+    """The lines, and then the numerators. The rows move powers towards the first of each.
+
+    So those are the ones on which the targets have their powers anyway, and on which the identities put most.
+    """
+    size, is_line = targets.shape[1], templates.sign[:-1] > 0
+    raised, lowered = (np.bincount(each, minlength=size + 1)[:size] for each in (templates.raised, templates.lowered))
+    scores = np.zeros(size)
+    for counts in (targets.sum(axis=0), np.where(is_line, raised, lowered)):
+        for kind in (is_line, ~is_line):
+            scores[kind] += counts[kind] / max(counts[kind].sum(), 1)
+    return tuple(np.lexsort((-scores, ~is_line)).tolist())
+
+
 class GuidedSystem(System):
     """It has no terminals: its rows end wherever the guide knows no rule. `targets` has the targets' columns."""
 
     def __init__(self, topology: Topology, level: int, targets: NDArray, probe: Probe, budget: Budget) -> None:
         templates, mass_factors = templates_of(topology)
         super().__init__(templates, 0, probe, mass_factors)
-        guide = guide_of(topology, level)
+        order = _order_for(templates, targets)
+        guide, (permutations, starts) = guide_of(topology, order, level), symmetries_of(topology)
         # A target's seed, the terms there, and the seeds that the guide names for those.
         highest = int(targets.sum(axis=1).max()) + 2 + 2 * int(guide.step.sum(axis=1).max(initial=0))
         if highest > np.iinfo(np.int8).max or comb(topology.size + highest, highest) >= MOST_NUMBERED:
             raise SolverError(f"the powers in {topology.label} are too high for the solver")
-        self.numbering = number_cells(topology, set(cells_up_to(highest)), 0, is_dense=False)
+        self.numbering = number_cells(
+            topology, set(cells_up_to(highest)), 0, (permutations.take(order, axis=1), starts), is_dense=False
+        )
         web = Web(self.numbering, templates, guide, targets, budget)
         integrals, self._written = web.integrals, web.equations
         least = integrals.least[: integrals.listing.filled[0]]
