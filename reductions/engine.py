@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import islice
@@ -15,7 +15,7 @@ from reductions.algebra.integrand import Integrand, Master, Reduction, Scale
 from reductions.algebra.multivariate import sum_of_products
 from reductions.algebra.rational import ONE, RationalFunction
 from reductions.errors import BubblesError, InputError
-from reductions.filter import FilteredSum, RoutedSum, filter_integrand, plan, standard_sum
+from reductions.filter import FilteredSum, RoutedSum, filter_integrand, other_forms, plan
 from reductions.filter.summary import MOST_STORED_KEYS, FilterSummary
 from reductions.filter.sums import NormalisedSum, Sum
 from reductions.progress import Progress
@@ -268,13 +268,12 @@ class Engine:
             self._compute(lacking, results)
             return results, batch
         refusal = _not_stored(results.missing_from(lacking))
-        # A table, a scan or the first release may have stored the standard integrals of a routed sum.
         forms = list(batch)
         for number, filtered in enumerate(batch):
             if isinstance(filtered, RoutedSum) and any(map(results.lacks, filtered.sums)):
-                with suppress(InputError):
-                    forms[number] = standard_sum(filtered, self.progress)
-                self._look_up(forms[number].sums, results, thorough=True)
+                forms_here = other_forms(filtered, self.progress)
+                stored = (form for form in forms_here if not self._look_up(form.sums, results, thorough=True))
+                forms[number] = next(stored, filtered)
             if any(map(results.lacks, forms[number].sums)):
                 raise refusal
         return results, forms

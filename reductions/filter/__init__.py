@@ -4,7 +4,15 @@
 are better left to the solver between the two. `cells` and `identities` serve the tables and the solver.
 """
 
-from reductions.filter.filtering import FilteredSum, RoutedSum, StandardSum, filter_integrand, standard_sum, summarise
+from reductions.filter.filtering import (
+    FilteredSum,
+    RoutedSum,
+    StandardSum,
+    filter_integrand,
+    other_forms,
+    standard_sum,
+    summarise,
+)
 from reductions.filter.summary import FilterSummary, LabelFactor, StandardIntegrals
 
 __all__ = [
@@ -15,6 +23,7 @@ __all__ = [
     "StandardIntegrals",
     "StandardSum",
     "filter_integrand",
+    "other_forms",
     "standard_sum",
     "summarise",
 ]

@@ -1,5 +1,7 @@
 """The Filter's entry points, and its two kinds of result."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,7 +21,7 @@ from reductions.topology.topology import Integral
 
 @dataclass(frozen=True)
 class FilteredSum:
-    """An integrand as sums of integrals at m = 1, one for each scale. It is a `StandardSum` or a `RoutedSum`."""
+    """An integrand as sums of integrals at m = 1, one for each scale."""
 
     loops: int
     parts: Parts
@@ -55,6 +57,8 @@ class RoutedSum(FilteredSum):
     standard: Parts
     """What has become of the other terms. The parts are the sum of both."""
     plan: Plan
+    split: Parts
+    """Those of the routed terms that come from partial fractions in a long sum."""
 
 
 def _added(left: Parts, right: Parts) -> Parts:
@@ -69,10 +73,10 @@ def filter_integrand(integrand: Integrand, progress: Progress | None = None) -> 
     loops, plan, log = integrand.loops, plan_for(integrand), FilterLog()
     if not 1 <= loops <= limits.MAX_LOOPS:
         raise InputError(f"the integral has {loops} loop momenta; Bubbles takes 1 to {limits.MAX_LOOPS}")
-    routed, others = route(integrand, plan, log, progress)
+    left, split, others = route(integrand, plan, log, progress)
     standard = expand_terms(others, log, progress)
-    if routed:
-        return RoutedSum(loops, _added(routed, standard), log, routed, standard, plan)
+    if routed := _added(left, split):
+        return RoutedSum(loops, _added(routed, standard), log, routed, standard, plan, split)
     return StandardSum(loops, standard, log)
 
 
@@ -84,6 +88,19 @@ def standard_sum(filtered: FilteredSum, progress: Progress | None = None) -> Sta
         raise InputError("the tables hold integrals with one mass only, and this input has several")
     log = replace(filtered.log)
     return StandardSum(filtered.loops, _added(expand_terms(filtered.routed, log, progress), filtered.standard), log)
+
+
+def other_forms(filtered: RoutedSum, progress: Progress | None = None) -> Iterator[FilteredSum]:
+    """The forms in which a table, a scan or an earlier release may have stored the same sum."""
+    with suppress(InputError):
+        if filtered.split and all(topology.has_unit_mass for topology in filtered.log.topologies):
+            log = replace(filtered.log)
+            taken_out = {
+                scale: {each: -weight for each, weight in row.items()} for scale, row in filtered.split.items()
+            }
+            change = _added(taken_out, expand_terms(filtered.split, log, progress))
+            yield FilteredSum(filtered.loops, _added(filtered.parts, change), log)
+        yield standard_sum(filtered, progress)
 
 
 def summarise(integrand: Integrand, progress: Progress | None = None) -> FilterSummary:

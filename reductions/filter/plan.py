@@ -16,7 +16,7 @@ FEW_TERMS = 16
 HIGH_DEGREE = {3: 12, 4: 9, 5: 6}
 """By the number of loops: from this degree on, a numerator of a short sum is left to the solver in factors."""
 
-LONG_SUM = {4: 3000}
+LONG_SUM = {4: 3000, 5: 3000}
 """By the number of loops: from so many terms on, the solver's kernels multiply out more quickly than the Filter."""
 
 MAX_DESCENT = 4000

@@ -42,6 +42,17 @@ class _Denominator(NamedTuple):
     """A numerator of up to this degree keeps it within the limits, even if dots on tadpoles are counted."""
 
 
+class Routed(NamedTuple):
+    """The terms that the plan leaves to the solver, and the `others`, which the Filter is to multiply out.
+
+    Among the former, those that partial fractions have `split` off in a long sum are apart.
+    """
+
+    left: Parts
+    split: Parts
+    others: Parts
+
+
 def _partial_fractions(lines: Lines) -> Iterator[tuple[Coefficient, Lines]]:
     """Terms in which no momentum has two masses. Sorted lines have such a pair side by side."""
     for at, ((light, a), (heavy, b)) in enumerate(pairwise(lines)):
@@ -161,9 +172,8 @@ def _in_rows(placement: Placement, numerators: tuple[tuple[Form, int], ...]) -> 
     return tuple(sorted(factors)), _one_over(divisor), any(type(row[-1]) is MassPolynomial for row, _ in factors)
 
 
-def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress | None) -> tuple[Parts, Parts]:
-    """The routed terms that the plan leaves to the solver, and those that the Filter is to multiply out."""
-    loops, left, others = integrand.loops, Parts(), Parts()
+def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress | None) -> Routed:
+    loops, left, split, others = integrand.loops, Parts(), Parts(), Parts()
     times, plus, scale_of = remembering(mul), remembering(add), cache(Scale)
     known: dict[Lines, tuple[int, list[_Denominator], int]] = {}
     for (monomial, scale), coefficient in integrand.terms.items():
@@ -185,14 +195,15 @@ def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress |
                 _check_limits(placement.topology, indices, degree, is_for_the_solver)
             if is_for_the_solver:
                 kept = term.topology.canonical(indices) if term.is_standard else term
-            elif plan is Plan.LEAVE_ALL and fractions == 1 and degree <= room:
+            elif plan is Plan.LEAVE_ALL and degree <= room:
                 kept = _left_in_a_long_sum(term)
             elif plan is Plan.LEAVE_HIGH_DEGREES and is_high_degree(loops, degree):
                 kept = _left_for_its_degree(term)
-            terms, term = (left if kept else others).setdefault(scale, {}), kept or term
+            parts = others if not kept else left if fractions == 1 or plan is not Plan.LEAVE_ALL else split
+            terms, term = parts.setdefault(scale, {}), kept or term
             if halves is not ONE:
                 weight = times(weight, halves)
             terms[term] = weight if (earlier := terms.get(term)) is None else plus(earlier, weight)
         if progress and log.terms % _TERMS_BETWEEN_REPORTS == 0:
             progress("Shifting the loop momenta", log.terms / len(integrand.terms))
-    return without_zeros(left), without_zeros(others)
+    return Routed(*map(without_zeros, (left, split, others)))
