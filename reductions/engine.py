@@ -149,6 +149,10 @@ class _Results:
         if not self.has_rows_for(total):
             factor, _, _, digest = total.normalised
             return {master: coefficient * factor for master, coefficient in self.sums[digest].items()}
+        if len(total.terms) == 1:  # as most lines of a list are
+            ((weight, (integral, tadpoles)),) = total.products()
+            weight, stored = ONE if weight == ONE else weight, self.rows[integral]
+            return {_with_tadpoles(master, tadpoles): value * weight for master, value in stored.items()}
         products: dict[Integral, list[tuple[RationalFunction, RationalFunction]]] = {}
         for weight, (integral, tadpoles) in total.products():
             for master, coefficient in self.rows[integral].items():

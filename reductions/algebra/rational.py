@@ -136,6 +136,12 @@ class RationalFunction:
         return self.numerator.degree() <= 0 and self.denominator.degree() == 0
 
     @property
+    def lengths(self) -> tuple[int, int]:
+        """How many coefficients its numerator and its denominator have."""
+        known = getattr(self, "_integers", None)
+        return (len(known[0]), len(known[1])) if known else (self.numerator.length(), self.denominator.length())
+
+    @property
     def bits(self) -> int:
         """About how many its coefficients take."""
         above, below = self.numerator, self.denominator

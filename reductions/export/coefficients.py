@@ -13,6 +13,7 @@ from reductions.algebra.printing import (
     denominator_text,
     factor_text,
     factorised_quotient,
+    integers_text,
     join_terms,
     polynomial_text,
     power_suffixes,
@@ -42,15 +43,17 @@ class Coefficients:
         return quotient_text(quotient, variable, powers)
 
     def whole(self, function: RationalFunction, variable: str, powers: Powers) -> str:
-        self._written += max(1, function.numerator.length() // _USUAL_LENGTH) ** 2
-        if self._written <= _FACTORED_NUMERATORS or function.is_constant:
+        top, bottom = function.lengths
+        self._written += max(1, top // _USUAL_LENGTH) ** 2
+        if self._written <= _FACTORED_NUMERATORS or max(top, bottom) == 1:
             return self.quotient(factorised_quotient(function), variable, powers)
         return self.unfactored(function, variable, powers)
 
     def unfactored(self, function: RationalFunction, variable: str, powers: Powers) -> str:
-        below = "" if function.denominator.is_one() else f"/({below_text(function, variable, expanded=False)})"
+        top, bottom = function.integers()
+        below = "" if bottom == (1,) else f"/({below_text(function, variable, expanded=False)})"
         others = "".join([f"*{power_text(name, power)}" for name, power in powers])
-        return f"({polynomial_text(function.numerator, variable)}){below}{others}"
+        return f"({integers_text(top, variable)}){below}{others}"
 
     def pole(self, factor: str, power: int) -> str:
         """What follows the numerator of a partial fraction."""

@@ -62,9 +62,12 @@ def _expand_one_term(routed: Parts, log: FilterLog) -> Parts:
     """Expand a single term without packing its coefficient, and note its label if it is the whole input."""
     ((scale, terms),) = routed.items()
     ((term, coefficient),) = terms.items()
-    descent, rewrite, total = Descent(), _multiplied_out(term), dict[Integral, RationalFunction]()
+    rewrite = _multiplied_out(term)
     if log.terms == 1 and not log.partial_fractions and (labelled := _as_one_integral(rewrite)):
-        log.name(labelled, scale, coefficient * sum(rewrite.numerator.values()))
+        log.name(labelled, scale, weight := coefficient * sum(rewrite.numerator.values()))
+        if not labelled.topology.tadpoles:
+            return {scale: {labelled: weight}}
+    descent, total = Descent(), dict[Integral, RationalFunction]()
     _add(descent, term, rewrite, 1)
     for factor, weights in _finish(descent, log):
         add_quotients(total, factor * coefficient, weights.items())

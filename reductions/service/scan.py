@@ -22,6 +22,7 @@ from reductions.topology.topology import Integral, Topology
 Scanned = Reading | InputError
 
 MOST_SKIPPED = 100
+_FILTERED_TOGETHER = 20_000
 SLOW_TERMS = 2000
 """A sum with more terms reports its own progress."""
 
@@ -111,12 +112,20 @@ class Scan:
         """Take the entries in, and give each back with its refusal if it is bad."""
         remaining = iter(entries)
         yield from ((entry, self._add(entry)) for entry in islice(remaining, CHUNK_SIZE))
-        while group := list(islice(remaining, CHUNK_SIZE)):
+        while group := list(islice(remaining, _FILTERED_TOGETHER)):
             self.short_list, self._for_tables = None, []
-            singles = list(map(_single_term, group))
-            succeeded = self._filter_together(filter(None, singles))
-            for entry, single in zip(group, singles, strict=True):
-                yield entry, self._add(entry, is_filtered=succeeded and single is not None)
+            yield from self._sift_together(group)
+
+    def _sift_together(self, group: list[Scanned]) -> Iterator[tuple[Scanned, InputError | None]]:
+        """If the Filter refuses an entry, only a few around it are taken one by one."""
+        singles = list(map(_single_term, group))
+        succeeded = self._filter_together(filter(None, singles))
+        if not succeeded and len(group) > CHUNK_SIZE:
+            for first in range(0, len(group), CHUNK_SIZE):
+                yield from self._sift_together(group[first : first + CHUNK_SIZE])
+            return
+        for entry, single in zip(group, singles, strict=True):
+            yield entry, self._add(entry, is_filtered=succeeded and single is not None)
 
     def _add(self, entry: Scanned, is_filtered: bool = False) -> InputError | None:
         if isinstance(entry, InputError):

@@ -16,8 +16,9 @@ Version 1 of a sum is byte 1 and then, compressed with zlib: count | label in AS
 import json
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import gcd
+from struct import Struct
 
 from reductions.algebra.multivariate import MassFunction
 from reductions.algebra.rational import RationalFunction
@@ -26,6 +27,7 @@ from reductions.errors import BubblesError
 VERSION = 1
 _WITH_MASSES = 2
 _LONG_COUNT = 255
+_CODES = {1: "b", 2: "h", 4: "i", 8: "q"}
 
 
 class EncodingError(BubblesError):
@@ -48,6 +50,11 @@ def _polynomial(entries: Sequence[int]) -> bytes:
     return b"".join([_count(len(body)), _count(width), *body])
 
 
+@cache
+def _layout(length: int, width: int) -> Struct:
+    return Struct(f"<{length}{_CODES[width]}")
+
+
 def _read_integers(data: bytes, position: int) -> tuple[list[int], int]:
     length, width = data[position], data[position + 1]
     if _LONG_COUNT in (length, width):
@@ -58,6 +65,8 @@ def _read_integers(data: bytes, position: int) -> tuple[list[int], int]:
     end = position + length * width
     if end > len(data):
         raise IndexError
+    if width in _CODES and length < _LONG_COUNT:
+        return [*_layout(length, width).unpack_from(data, position)], end
     from_bytes = int.from_bytes
     return [from_bytes(data[at : at + width], "little", signed=True) for at in range(position, end, width)], end
 

@@ -57,7 +57,7 @@ RELEASED = {
     "a long sum": ["fdd0872880133854", "1c1d10cd32169014"],
     "a long sum with five loops": ["d78fea3ae6070c75"],
 }
-"""The start of each input's digest in the first release that took it, and the name that the second gave it instead, if any."""
+"""The start of each input's digest in the first release that took it, and any name that the second gave it instead."""
 
 
 def released_forms(filtered):
