@@ -1,11 +1,11 @@
 """What the readers take and what they give."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from reductions.algebra.amplitude import Amplitude, TensorTerm
 from reductions.algebra.integrand import Integrand
-from reductions.algebra.momenta import Line
 from reductions.errors import InputError
 from reductions.notation.convention import SIGNS, Convention
 from reductions.notation.family import Family
@@ -102,16 +102,12 @@ class Reading(NamedTuple):
 
 def terms_lacking_a_loop(integrand: Integrand | Amplitude) -> int:
     """How many terms have no line for one of the loop momenta, and are zero for that reason alone."""
-    masks: dict[Line, int] = {}
-    count, every = 0, (1 << integrand.loops) - 1
-    for term, _ in integrand.terms:
-        named = 0
-        for line, _ in (term.monomial if isinstance(term, TensorTerm) else term).lines:
-            if line not in masks:
-                masks[line] = sum(1 << loop for loop, entry in enumerate(line.momentum) if entry)
-            named |= masks[line]
-        count += named & every != every
-    return count
+    every = Counter([(term.monomial if isinstance(term, TensorTerm) else term).lines for term, _ in integrand.terms])
+    return sum(
+        count
+        for lines, count in every.items()
+        if not all(any(line.momentum[loop] for line, _ in lines) for loop in range(integrand.loops))
+    )
 
 
 class Declared(NamedTuple):

@@ -17,7 +17,7 @@ _REMARKS = {"aside": "taken for a comment", "prompt": "a prompt", "load": "set-u
 _INTEGERS = r"[-+]?\d++(?:\s*,\s*[-+]?\d++)*+\s*[}\]]"
 _OPENING = r"(?:[{\[]|List\[)\s*"
 _CONTINUATION = re.compile(r"\\(?<=\w\\) *\n +(?=\w)|\\ *\n")
-_BREAK_AT_AN_OPERATOR = r"\n(?<=[-+*^(]\n) {6,}+(?=[\w(])|\n {6,}+(?=[-+*^)])"
+_BREAK_AT_AN_OPERATOR = r"\n(?<=[-+*/^(]\n) {6,}+(?=[\w(])|\n {6,}+(?=[-+*^)]|/(?!/))"
 
 
 def _brackets(depth: int) -> str:
