@@ -19,7 +19,7 @@ from reductions.wording import counted
 def _way_of_reading(reading: Reading) -> tuple[object, ...]:
     amplitude = reading.integrand
     external = (amplitude.external, amplitude.kinematics) if isinstance(amplitude, Amplitude) else ((), {})
-    return reading.notation, reading.convention, reading.family, amplitude.loops, external
+    return reading.notation, reading.convention, repr(reading.family), amplitude.loops, external
 
 
 @cache

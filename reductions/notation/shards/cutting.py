@@ -59,7 +59,8 @@ def _cut_at(code: str, place: int, between_entries: bool, has_names: bool) -> _C
 def _find_cut(code: str, size: int, between_entries: bool, has_names: bool) -> _Cut | None:
     """The first after so many characters."""
     characters = np.frombuffer(code.encode("ascii", "replace"), np.uint8)
-    depth = int(_DEPTHS[characters[:size]].sum()) + np.cumsum(_DEPTHS[characters[size:]], dtype=np.int32)
+    statement = max(code.rfind(";\n", 0, size), code.rfind("=", 0, size), 0)  # A log's listing may hold any brackets.
+    depth = int(_DEPTHS[characters[statement:size]].sum()) + np.cumsum(_DEPTHS[characters[size:]], dtype=np.int32)
     places = size + np.flatnonzero((depth == 0) & _MAY_BE_A_CUT[characters[size:]])[:_MOST_TRIED]
     return next(filter(None, (_cut_at(code, place, between_entries, has_names) for place in places.tolist())), None)
 

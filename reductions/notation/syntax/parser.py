@@ -90,7 +90,8 @@ def parse(text: str, progress: FractionDone | None = None) -> Sum:
     if len(text) <= _KNOWN_PRODUCT_LENGTH and (product := _known_product(text)):
         return product
     if has_sum_past(limits.MAX_TERMS, text):
-        raise InputError(f"the sum has more than the limit of {limits.MAX_TERMS:,} terms", (0, 1))
+        advice = "`reduce`, `evaluate` and batches take a longer one from a file, if no bracket holds it all"
+        raise InputError(f"the sum has more than the limit of {limits.MAX_TERMS:,} terms; {advice}", (0, 1))
     parser = _Parser(text, progress)
     tree = parser.sum(0)
     if parser.next_character():
