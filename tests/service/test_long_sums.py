@@ -91,7 +91,7 @@ def test_numbers_for_several_masses_go_into_every_shard(db):
 def test_many_files_are_one_sum_and_a_fault_names_its_file(db):
     parts = [printed("F", terms()[number::12]) for number in range(12)]
     assert ending(*parts, one_sum=True).outcome().reduction == as_a_whole(SUM).reduction
-    faulty = ending(parts[0], parts[1].replace("xi^2", "xi?2"), "# nothing\n", one_sum=True)
+    faulty = ending(parts[0], parts[1].replace("xi^2", "xi?2"), one_sum=True)
     assert str(faulty.outcome()).startswith("line 4, column 18: in d1.out: unexpected '?'")
     assert not faulty.may_be_read_whole
     assert "in d1.out: there is no integral" in str(ending(parts[0], "# nothing\n", one_sum=True).outcome())
