@@ -112,7 +112,7 @@ def create_batch(
     request: HttpRequest, response: HttpResponse, fields: Form[Upload], file: UploadedFile = _FILE
 ) -> Batch:
     """The file holds integrals or sums in any notation. The scan finds the bad lines and what the tables lack, and
-    computes nothing. The header `Location` has the batch's path.
+    computes nothing, unless the file is one very long sum. The header `Location` has the batch's path.
     """
     filename = file.name or ""
     name = batches.name_for(filename) if fields.name is None else fields.name

@@ -1,19 +1,42 @@
-"""Adds up the answers for the shards of one sum."""
+"""Reduces the shards of one sum, and adds up their answers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from reductions.algebra.amplitude import Amplitude
 from reductions.algebra.integrand import Master, Reduction
 from reductions.algebra.rational import ONE, add_multiple
 from reductions.answer import Answer, Vanished
+from reductions.calculation.pipeline import reduce_readings
+from reductions.engine import Engine
+from reductions.errors import MemoryBudgetError, only_result
 from reductions.filter import FilterSummary, StandardIntegrals
 from reductions.notation import Reading
 from reductions.notation.abridging import abridged
 from reductions.notation.shards import UncutError
 from reductions.topology.labels import stored_integral
 from reductions.wording import counted
+
+
+def _halves(reading: Reading) -> Iterator[Reading]:
+    """Neighbours stay together, since they share their work. The second half has all terms with fewer loops."""
+    whole: Any = reading.integrand
+    terms, middle = list(whole.terms.items()), len(whole.terms) // 2
+    first, second = (replace(whole, terms=dict(half)) for half in (terms[:middle], terms[middle:]))
+    yield reading._replace(integrand=first, fewer_loops=())
+    yield reading._replace(integrand=second)
+
+
+def reduced_in_parts(reading: Reading, new_engine: Callable[[], Engine]) -> list[Answer]:
+    """Abridged answers that add up to a shard's. There are several if it does not fit the memory budget as a whole."""
+    try:
+        return [replace(only_result(reduce_readings([reading], new_engine())), reading=abridged([reading]))]
+    except MemoryBudgetError:
+        if len(reading.integrand.terms) < 2:
+            raise
+    return [answer for half in _halves(reading) for answer in reduced_in_parts(half, new_engine)]
 
 
 def _way_of_reading(reading: Reading) -> tuple[object, ...]:

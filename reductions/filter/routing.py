@@ -4,7 +4,7 @@ A routed term is an `Integral` with the powers of its lines, whose numerator is 
 """
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from math import comb
 from operator import add, mul
@@ -30,6 +30,7 @@ from reductions.topology.topology import Factors, Indices, Integral, Topology
 Lines = tuple[tuple[Line, int], ...]
 
 _TERMS_BETWEEN_REPORTS = 10_000
+_scale = lru_cache(maxsize=4096)(Scale)
 
 
 class _Denominator(NamedTuple):
@@ -174,7 +175,7 @@ def _in_rows(placement: Placement, numerators: tuple[tuple[Form, int], ...]) -> 
 
 def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress | None) -> Routed:
     loops, left, split, others = integrand.loops, Parts(), Parts(), Parts()
-    times, plus, scale_of = remembering(mul), remembering(add), cache(Scale)
+    times, plus = remembering(mul), remembering(add)
     known: dict[Lines, tuple[int, list[_Denominator], int]] = {}
     for (monomial, scale), coefficient in integrand.terms.items():
         lines, degree = monomial.lines, monomial.degree
@@ -185,7 +186,7 @@ def route(integrand: Integrand, plan: Plan, log: FilterLog, progress: Progress |
             seen = known[lines] = len(denominators), with_scale, monomial.weight + degree
         fractions, with_scale, powers = seen
         log.count_term(fractions, len(with_scale), degree)
-        scale = scale_of(scale.mass_power - 2 * (powers - degree), scale.symbols)
+        scale = _scale(scale.mass_power - 2 * (powers - degree), scale.symbols)
         for factor, placement, indices, room in with_scale:
             factors, halves, has_parameters = _in_rows(placement, monomial.numerators)
             term, kept = Integral(placement.topology, indices, factors), None

@@ -1,7 +1,6 @@
 """The answers for a command's input. A long sum, or one in many files, becomes a job; all else is done here."""
 
 import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -14,10 +13,12 @@ from reductions.answer import Answer
 from reductions.calculation.pipeline import Answers, as_asked
 from reductions.engine import Engine
 from reductions.errors import InputError
+from reductions.export.comments import one_line
 from reductions.management import arguments
 from reductions.management.arguments import Arguments
 from reductions.management.output import Output
 from reductions.management.progress import ProgressBar
+from reductions.notation import limits
 from reductions.notation.shards import is_long_sum
 from reductions.question import Option, Options
 from reductions.question.steps import read_options
@@ -35,7 +36,18 @@ def _opened(name: str | Path) -> Iterator[IO[bytes]]:
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from error
     with file:
+        _check_size(os.fstat(file.fileno()).st_size, str(name))
         yield file
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > limits.MAX_LONG_SUM_BYTES:
+        raise InputError(f"{name} is larger than the limit of {limits.MAX_LONG_SUM_BYTES:,} bytes")
+
+
+def _printable(name: object) -> str:
+    """A file's name need not be text that the database can hold."""
+    return one_line(str(name).encode(errors="replace").decode(), 300)
 
 
 def _in_folder(folder: Path) -> list[Path]:
@@ -78,7 +90,9 @@ def _as_a_file(name: str) -> Iterator[str]:
         return
     with ExitStack() as stack:
         copy = stack.enter_context(tempfile.NamedTemporaryFile(prefix="bubbles-"))
-        shutil.copyfileobj(sys.stdin.buffer if name == "-" else stack.enter_context(_opened(name)), copy)
+        pipe = sys.stdin.buffer if name == "-" else stack.enter_context(_opened(name))
+        while copy.write(pipe.read(1 << 20)):
+            _check_size(copy.tell(), "the input")
         copy.flush()
         yield copy.name
 
@@ -95,7 +109,7 @@ class Input:
         """An answer or a refusal for each entry. What was skipped is reported, unless the output shows it."""
         answer_options(self.options)  # A bad basis is refused before the work.
         if files := _files_of_a_sum(self._given):
-            named = [(str(file), file) for file in files]
+            named = [(_printable(file), file) for file in files]
             answers = self._in_shards(named, counted(len(files), "file"), engine, output, bar) or iter(())
         elif self._given["file"] and not self._given["expressions"]:
             answers = self._of_a_file(self._given["file"][0], engine, output, bar)
@@ -112,7 +126,7 @@ class Input:
         with _as_a_file(name) as path:
             with _opened(path) as file:
                 is_long = is_long_sum(file, read_options(saved.pinned(self.options, "")))
-            title = "standard input" if name == "-" else Path(name).name
+            title = "standard input" if name == "-" else _printable(Path(name).name)
             answers = self._in_shards([("", Path(path))], title, engine, output, bar) if is_long else None
             return answers or self._here(self._given | {"file": [path]}, engine)
 

@@ -235,8 +235,9 @@ def write(
     title: str = "",
     coefficients: str = "factorised",
     masters: str = "auto",
+    short_input: bool = False,
 ) -> str:
     """The text that `bubbles reduce --format FORMAT` writes."""
     several = [results] if isinstance(results, Result) else results
     answers = (result._answer if isinstance(result, Result) else result for result in several)
-    return format_named(format).text(answers, ExportOptions(title, coefficients, masters))
+    return format_named(format).text(answers, ExportOptions(title, coefficients, masters, short_input=short_input))

@@ -40,9 +40,9 @@ class Scan:
         arrays = {n: np.array([complex(row.get(n, 0)) for row in rows]) for n in sorted(set().union(*rows))}
         return {power: array if array.imag.any() else array.real for power, array in arrays.items()}
 
-    def write(self, format: str) -> str:
+    def write(self, format: str, *, short_input: bool = False) -> str:
         """The text that `bubbles evaluate --format FORMAT` writes."""
-        return "".join(writer_named(format)([each._evaluation for each in self._values]))
+        return "".join(writer_named(format, short_input)([each._evaluation for each in self._values]))
 
     def __repr__(self) -> str:
         return as_keywords(self.write("text"))

@@ -134,9 +134,9 @@ class Value:
         """The series that multiplies one power of a symbol, such as a coupling or p.p."""
         return Value(arithmetic.coefficient(self._evaluation, str(symbol), power))
 
-    def write(self, format: str) -> str:
+    def write(self, format: str, *, short_input: bool = False) -> str:
         """The text that `bubbles evaluate --format FORMAT` writes."""
-        return "".join(writer_named(format)([self._evaluation]))
+        return "".join(writer_named(format, short_input)([self._evaluation]))
 
     def _sympy_(self) -> sympy.Expr:
         return self.expression

@@ -137,4 +137,5 @@ def warm_up(progress: Progress | None) -> None:
     """Reduce integrals that pass through every kernel."""
     largest = topologies(3, "massive")[-1]
     terms = {Integral(largest, (2, 2, 1, 1, 1, -2)): 1 / D, Integral(largest, (16, 1, 1, 1, 1, 1)): D}
+    terms[Integral(largest, (3, 3, 3, 2, 2, 2))] = D
     solve([(3, terms)], SectorCache(terminals), Budget(1 << 30, 1, progress))

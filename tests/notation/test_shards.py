@@ -56,6 +56,10 @@ SOUND = {
     "a term a line": ("The diagrams\n\n" + each_named("{1}\n"), AS_ONE),
     "brackets": ("F =" + signed([f"den(d-1)*({signed(terms()[n::6])})/3" for n in range(6)], "\n ") + ";", APART),
     "comments": ("F =" + each_named("\n + {1} # (a + b; c = {0}\n (* + 1/(k1.k1 + m^2) - ( *)") + ";", APART),
+    "a comment in a broken bracket": (
+        f"F = ({terms()[0]} // this is a remark\n      + {terms()[1]})" + signed(terms()[2:]),
+        APART,
+    ),
     "FeynCalc": (f"ScalarProduct[p,p] = s;\namp ={signed(FAD)};\n", APART),
     "a family": (FAMILY + "amp =" + signed([f"{a}*F[1,{{{a},{b},{c}}}]" for a, b, c in POWERS]) + ";", APART),
     "a Minkowskian mass at the very end": (signed([*MASSLESS, "den(k1.k1-M^2)*den(k2.k2)*den(k1.k1)"]), APART),

@@ -9,16 +9,18 @@ import pytest
 
 from reductions import models
 from reductions.answer import AnswerOptions
+from reductions.calculation import adding
 from reductions.calculation.bases import built_in_basis
-from reductions.calculation.pipeline import answer_reading, as_asked
+from reductions.calculation.pipeline import answer_reading, as_asked, reduce_readings
 from reductions.engine import Engine
-from reductions.errors import InputError
+from reductions.errors import InputError, MemoryBudgetError
 from reductions.export import FORMATS, ExportOptions
 from reductions.notation import limits
 from reductions.question import FileText, Question
 from reductions.service import batches, jobs, long_sums, saved
 from reductions.service.jobs.kinds import Work, kind_named
 from reductions.storage import chunks
+from reductions.storage.answers import unpacked_reduction
 from tests.notation.test_shards import SOUND, printed, terms
 from tests.processes import wait_until
 from tests.service.batches.samples import scanned
@@ -92,7 +94,7 @@ def test_many_files_are_one_sum_and_a_fault_names_its_file(db):
     parts = [printed("F", terms()[number::12]) for number in range(12)]
     assert ending(*parts, one_sum=True).outcome().reduction == as_a_whole(SUM).reduction
     faulty = ending(parts[0], parts[1].replace("xi^2", "xi?2"), one_sum=True)
-    assert str(faulty.outcome()).startswith("line 4, column 18: in d1.out: unexpected '?'")
+    assert str(faulty.outcome()).startswith("line 3, column 16: in d1.out: unexpected '?'")
     assert not faulty.may_be_read_whole
     assert "in d1.out: there is no integral" in str(ending(parts[0], "# nothing\n", one_sum=True).outcome())
 
@@ -107,6 +109,17 @@ def test_every_piece_may_be_done_twice(db):
         waiting = sorted(waiting + work.added, key=lambda each: each.step)
     job.refresh_from_db()
     assert long_sums.answer_of(job).outcome().reduction == as_a_whole(SUM).reduction
+
+
+def test_a_shard_that_does_not_fit_the_memory_is_halved(db, monkeypatch):
+    def within_budget(readings, engine):
+        if readings[0].length > 3:
+            raise MemoryBudgetError("too large")
+        return reduce_readings(readings, engine)
+
+    monkeypatch.setattr(adding, "reduce_readings", within_budget)
+    answer = ending(SUM).outcome()
+    assert (answer.reduction, answer.reading.length) == (as_a_whole(SUM).reduction, len(terms()))
 
 
 def test_an_abridged_reading_is_never_reduced(db):
@@ -153,7 +166,6 @@ def test_a_faulty_upload_that_is_too_long_to_read_whole_has_its_bad_line(db, mon
 
 
 START = """
-import contextlib, io
 from reductions.notation import limits
 from reductions.service import long_sums
 limits.SHARD_CHARACTERS = 50_000
@@ -173,8 +185,6 @@ result = packed_reduction(answer.reduction), Piece.objects.filter(attempt__gt=1)
 
 
 def test_a_killed_worker_costs_one_piece(installation, tmp_path):
-    from reductions.storage.answers import unpacked_reduction
-
     text = printed("F", [f"y^{power}*{term}" for power in range(400) for term in terms()])
     (tmp_path / "sum.out").write_text(text)
     worker = installation.start("worker")

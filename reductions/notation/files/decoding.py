@@ -64,7 +64,7 @@ def decoded_blocks(file: IO[bytes], limit: int) -> Iterator[str]:
         # What these last characters mean depends on what follows them.
         whole = text.rstrip("\r\0\x1a")
         yield _with_line_feeds(_without_zeros(whole))
-        text = text[len(whole) :] + decoder.decode(block)
+        text = text[len(whole) :][:BLOCK_BYTES] + decoder.decode(block)
     yield _with_line_feeds(_without_zeros((text + decoder.decode(b"", final=True)).rstrip("\0\x1a")))
 
 

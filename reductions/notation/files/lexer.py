@@ -17,16 +17,23 @@ _REMARKS = {"aside": "taken for a comment", "prompt": "a prompt", "load": "set-u
 _INTEGERS = r"[-+]?\d++(?:\s*,\s*[-+]?\d++)*+\s*[}\]]"
 _OPENING = r"(?:[{\[]|List\[)\s*"
 _CONTINUATION = re.compile(r"\\(?<=\w\\) *\n +(?=\w)|\\ *\n")
-_BREAK_AT_AN_OPERATOR = r"\n(?<=[-+*/^(]\n) {6,}+(?=[\w(])|\n {6,}+(?=[-+*^)]|/(?!/))"
+_BREAK_AT_AN_OPERATOR = r"\n(?<=[-+*/^(]\n) {6,}+(?=[\w(])|\n {6,}+(?=[-+*/^)])"
 
 
 def _brackets(depth: int) -> str:
-    """Return a pattern for brackets around nothing but a formula, in one line or as FORM breaks it."""
+    """Return a pattern for brackets that close in the same line, around nothing but a formula."""
     inner = f"|{_brackets(depth - 1)}" if depth > 1 else ""
-    return rf'(?:\((?!\*)|[\[{{])(?:[^()\[\]{{}}\n"#%]++|{_BREAK_AT_AN_OPERATOR}{inner})*+[)\]}}]'
+    return rf'(?:\((?!\*)|[\[{{])(?:[^()\[\]{{}}\n"#%]++{inner})*+[)\]}}]'
 
 
-_RUN = rf'(?:[^()\[\]{{}},;=\n"#%/\\:→-]++|{_brackets(5)}|/(?!/)|-(?!>)|:(?![=>])|\\(?! *\n|\[Rule))++'
+def _printed_brackets(depth: int) -> str:
+    """Return a pattern for round brackets around a plain formula that FORM has broken into lines."""
+    inner = f"|{_printed_brackets(depth - 1)}" if depth > 1 else ""
+    return rf"\((?!\*)(?:[-+*^., \w]++|/(?!/)|{_BREAK_AT_AN_OPERATOR}{inner})*+\)"
+
+
+_BRACKETS = f"{_brackets(5)}|{_printed_brackets(5)}"
+_RUN = rf'(?:[^()\[\]{{}},;=\n"#%/\\:→-]++|{_BRACKETS}|/(?!/)|-(?!>)|:(?![=>])|\\(?! *\n|\[Rule))++'
 _COMMON = {
     "break": r"\n\s*",
     "space": r"[^\S\n]+|\\ *\n",

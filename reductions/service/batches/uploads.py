@@ -118,4 +118,6 @@ def delete(batch: Batch) -> None:
         locks.take_for_transaction(locks.Lock.BATCH_ENTRIES, batch.pk)  # which a scan holds until it has stopped
         delete_entries(batch)
         chunks.delete(batch.upload_key)
+        for job in filter(is_scan, Job.objects.filter(params__batch=batch.pk)):
+            jobs.drop_steps(job)
         Batch.objects.filter(pk=batch.pk).delete()

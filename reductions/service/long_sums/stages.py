@@ -12,11 +12,9 @@ from itertools import accumulate
 from typing import IO, Any, NamedTuple
 
 from reductions.answer import Answer
-from reductions.calculation.adding import added_up
-from reductions.calculation.pipeline import reduce_readings
-from reductions.errors import InputError, only_result
+from reductions.calculation.adding import added_up, reduced_in_parts
+from reductions.errors import InputError
 from reductions.notation import EntryError, limits, shards
-from reductions.notation.abridging import abridged
 from reductions.notation.document import source_of_sum
 from reductions.notation.files.decoding import decoded_blocks, whole_text
 from reductions.notation.shards import Agreement, Fragment, Survey, UncutError
@@ -137,15 +135,16 @@ class LongSum:
         how, prepared = read_options(self.options), Question("", self.options).prepared
         agreement = Agreement(*self._step("agreement"))
         reading = shards.read_shard(self._shard(), how, agreement, prepared, partial(progress, "Reading"))
-        answer = only_result(reduce_readings([reading], scratch_engine(progress)))
-        jobs.keep_step(self.work.job, self._name("part"), packed(replace(answer, reading=abridged([reading])), ""))
+        answers = reduced_in_parts(reading, partial(scratch_engine, progress))
+        jobs.keep_step(self.work.job, self._name("part"), [packed(answer, "") for answer in answers])
 
     def _ending(self) -> Ending:
         self.work.progress("Adding up", 0)
         refusal = next(jobs.steps_of(self.work.job, "refusal"), None)
         if refusal is None:
             try:
-                return Ending(packed(added_up(unpacked(each, "") for each in jobs.steps_of(self.work.job, "part")), ""))
+                parts = (unpacked(each, "") for step in jobs.steps_of(self.work.job, "part") for each in step)
+                return Ending(packed(added_up(parts), ""))
             except UncutError as error:
                 refusal = _plain_refusal(error)
         *plain, is_uncut = refusal

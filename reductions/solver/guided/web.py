@@ -132,8 +132,8 @@ class Web:
         self.targets = _places_of(self.integrals, targets)
         self._describe_from(0)
         self._follow()
-        ends = self._count, self._count, self._count + 1, *[self.equations.start[self._count]] * 3
-        self.equations = Equations(*(array[:end] for array, end in zip(self.equations, ends, strict=True)))
+        seeds, identities, *others = self.equations
+        self.equations = Equations(seeds[: self._count], identities[: self._count], *others)
 
     @property
     def size(self) -> int:
@@ -152,19 +152,19 @@ class Web:
     def _write(self, places: NDArray) -> None:
         """Give these integrals their equations."""
         self._make_room(len(places) * (1 + int(np.diff(self._templates.term_start).max())))
-        integrals, first, rules = self.integrals, self._count, self.integrals.rule[places]
-        seeds, known = integrals.exponents[places] + self._guide.step[rules], int(integrals.listing.filled[0])
-        new, terms = (
-            written(_writer, integrals, self._templates, seeds, self._guide.identity[rules]),
-            self.equations.start[first],
-        )
+        integrals, rules, known = self.integrals, self.integrals.rule[places], int(self.integrals.listing.filled[0])
+        seeds = integrals.exponents[places] + self._guide.step[rules]
+        integrals.equation[places] = self._count + np.arange(len(places))
+        self._append(written(_writer, integrals, self._templates, seeds, self._guide.identity[rules]))
         self._describe_from(known)
-        arrays, offsets = [], (first, first, first, terms, terms, terms)
-        for array, more, offset in zip(self.equations, new._replace(start=new.start + terms), offsets, strict=True):
-            arrays.append(array if offset + len(more) <= len(array) else grown(array, 3 * (offset + len(more)) // 2))
-            arrays[-1][offset : offset + len(more)] = more
-        self.equations, self._count = Equations(*arrays), first + len(places)
-        integrals.equation[places] = np.arange(first, self._count)
+
+    def _append(self, new: Equations) -> None:
+        terms, arrays = int(self.equations.start[self._count]), []
+        moved = new._replace(start=new.start + terms)
+        for array, more, end in zip(self.equations, moved, [self._count] * 3 + [terms] * 3, strict=True):
+            arrays.append(array if end + len(more) <= len(array) else grown(array, 3 * (end + len(more)) // 2))
+            arrays[-1][end : end + len(more)] = more
+        self.equations, self._count = Equations(*arrays), self._count + len(new.seed)
 
     def _follow(self) -> None:
         integrals = self.integrals
