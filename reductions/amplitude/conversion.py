@@ -63,9 +63,12 @@ def numerators_of(
         return element
 
     listed: dict[tuple[int, ...], list[tuple[list[_Power], Element]]] = defaultdict(list)
+    numbers: dict[int, Element] = {}
     for coefficient, monomial, pairs in pieces:
         powers, element = fixed(monomial.lines)
-        element = element * ring.of_dimension(coefficient.numerator) / coefficient.denominator.content()
+        if id(coefficient) not in numbers:
+            numbers[id(coefficient)] = ring.of_dimension(coefficient.numerator) / coefficient.denominator.content()
+        element = element * numbers[id(coefficient)]
         factors = [((True, pair), power) for pair, power in Counter(pairs).items()]
         listed[powers].append(([*factors, *(((False, form), power) for form, power in monomial.numerators)], element))
     return {powers: summed(terms, 0) for powers, terms in listed.items()}

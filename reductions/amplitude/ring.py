@@ -20,6 +20,9 @@ from reductions.errors import MemoryBudgetError
 Element = Any
 """An fmpq_mpoly."""
 
+Entries = list[Any]
+"""The rational coefficients of a polynomial in d, constant term first."""
+
 _COPIES = 12  # of its largest polynomial that a step holds at once
 
 
@@ -179,12 +182,14 @@ class Ring:
             for pairs, rest in self.by_pairs(coefficient, at + 1):
                 yield (self.pairs[at],) * power + pairs, rest
 
-    def by_indices(self, element: Element) -> dict[tuple[int, ...], fmpq_poly]:
+    def by_indices(self, element: Element) -> dict[tuple[int, ...], Entries]:
         """For a polynomial in the family, the parameters and d: the coefficient of each list of powers."""
-        listed: dict[tuple[int, ...], list[Any]] = {}
+        listed: dict[tuple[int, ...], Entries] = {}
         projected = element.project_to_context(self._inner_context)
+        last, entries = None, Entries()
         for powers, entry in zip(projected.monoms(), projected.coeffs(), strict=True):
-            *family, power = map(int, powers)
-            # The highest power of d comes first.
-            listed.setdefault(tuple(family), [0] * (power + 1))[power] = entry
-        return {powers: fmpq_poly(entries) for powers, entries in listed.items()}
+            if powers[:-1] != last:  # The highest power of d comes first.
+                last, entries = powers[:-1], [0] * (powers[-1] + 1)
+                listed[tuple(map(int, last))] = entries
+            entries[powers[-1]] = entry
+        return listed

@@ -1,10 +1,10 @@
 """An amplitude as a sum of scalar vacuum integrands."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from flint import fmpz_poly
+from flint import fmpq_poly, fmpz_poly
 
 from reductions.algebra.amplitude import Amplitude, End, Link, Polynomial, Space
 from reductions.algebra.integrand import Integrand, Monomial, Scale
@@ -16,7 +16,7 @@ from reductions.amplitude import limits
 from reductions.amplitude.average import averaged
 from reductions.amplitude.conversion import monomial_reader, numerators_of, offsets_for
 from reductions.amplitude.kinematics import Kinematics, Symbols
-from reductions.amplitude.ring import Element, Ring, exceeded, total
+from reductions.amplitude.ring import Element, Entries, Ring, exceeded, total
 from reductions.amplitude.structures import canonical, contracted, symbols_of
 from reductions.amplitude.tasks import Task, tasks_of
 from reductions.amplitude.taylor import expanded
@@ -82,9 +82,10 @@ class _Step:
         while sums:
             scale, by_denominator = sums.popitem()
             element, denominator = _over_one_denominator(ring, by_denominator)
+            quotient = _quotients_by(denominator)
             for powers, numerator in ring.by_indices(element).items():
                 if weighted := monomial_of(powers[: len(ring.forms)]):
-                    value = RationalFunction(numerator.numer(), denominator * numerator.denom())
+                    value = quotient(numerator)
                     for number, power in enumerate(powers[len(ring.forms) :], 1):
                         value *= mass_function(parameter(number)) ** power
                     self._add(*weighted, scale, value)
@@ -163,6 +164,19 @@ def _by_poles(pieces: list[PairedTerm]) -> dict[tuple, list[PairedTerm]]:
         below = piece.coefficient.denominator
         groups[tuple((below // below.content()).coeffs()) if below.degree() else (1,)].append(piece)
     return groups
+
+
+def _quotients_by(denominator: fmpz_poly) -> Callable[[Entries], RationalFunction]:
+    """Most terms share their coefficient with others. As one object, it is worked on only once in all later steps."""
+    known: dict[str, RationalFunction] = {}
+
+    def quotient(entries: Entries) -> RationalFunction:
+        if (key := repr(entries)) not in known:
+            numerator = fmpq_poly(entries)
+            known[key] = RationalFunction(numerator.numer(), denominator * numerator.denom())
+        return known[key]
+
+    return quotient
 
 
 def _over_one_denominator(ring: Ring, fractions: dict[tuple, Element]) -> tuple[Element, fmpz_poly]:

@@ -19,7 +19,7 @@ from reductions.topology.topology import Topology
 
 _FEW_SEEDS = 2000
 """Up to so many, a sector is as quick, and it is kept for the next request."""
-_CHEAP_GUIDE, _SHARE_OF_A_GUIDE, _MOST_SEEDS = 1001, 100, 60_000
+_CHEAP_GUIDE, _SHARE_OF_A_GUIDE, _MOST_SEEDS = 1000, 100, 60_000
 """The seeds from which the first guide is learnt: at least, as a share of those that it spares, and at most."""
 _HIGHEST_LEVEL, _HIGHEST_TARGET = 12, 100
 
