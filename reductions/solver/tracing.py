@@ -10,7 +10,7 @@ from reductions.solver.circuit import Circuit, References, edges_of, integer_slo
 from reductions.solver.elimination import Rows
 from reductions.solver.equations import SET_ASIDE, templates_of
 from reductions.solver.factoring import Identities, MassFactors, factored
-from reductions.solver.guided.system import GuidedSystem, next_level
+from reductions.solver.guided.system import Guidance, GuidedSystem
 from reductions.solver.sector import Sector
 from reductions.solver.system import System
 from reductions.topology.catalogue import Row
@@ -131,12 +131,12 @@ def trace(circuit: Circuit, sector: Sector, rows: list[Row], references: Referen
 
     `rows` has the row of each terminal, in their order, times the tadpoles that these integrals come with.
     """
-    asides, level = list[References](), None
+    asides, guidance = list[References](), Guidance(sector)
     while True:
         if not len(references.keys):
             return asides
         exponents = sector.templates.exponents(references.keys)
-        if (level := next_level(sector, exponents, level)) is None:
+        if (level := guidance.next_level(exponents)) is None:
             break
         references, aside = _guided(circuit, sector.topology, level, references)
         asides.append(aside)

@@ -1,5 +1,6 @@
 """The equations that a guide names for some targets, eliminated."""
 
+from bisect import bisect_right
 from math import comb
 
 import numpy as np
@@ -104,13 +105,22 @@ class GuidedSystem(System):
         return self._chosen(self._order[np.searchsorted(self._signatures, self._signatures_of(seeds, identities))])
 
 
-def next_level(sector: Sector, targets: NDArray, last: int | None) -> int | None:
-    """The level of the guide to try on the targets, after the `last` one. None if the sector had better do the rest."""
-    seeds = sector.lacking_seeds(targets)
-    if seeds <= _FEW_SEEDS or targets.sum(axis=1).max() > _HIGHEST_TARGET:
-        return None
-    sizes = {level: comb(sector.topology.size + level, level) for level in range(_HIGHEST_LEVEL + 1)}
-    if last is None:
-        affordable = min(max(_CHEAP_GUIDE, seeds // _SHARE_OF_A_GUIDE), _MOST_SEEDS)
-        return max(level for level, size in sizes.items() if size <= affordable)
-    return last + 1 if last < _HIGHEST_LEVEL and sizes[last + 1] <= min(seeds // 2, _MOST_SEEDS) else None
+class Guidance:
+    """Chooses the guides for one sector's targets, and then for what each guided system has left of them."""
+
+    def __init__(self, sector: Sector) -> None:
+        self._sector, self._level, self._most_dots = sector, -1, -1
+
+    def next_level(self, targets: NDArray) -> int | None:
+        """The level of the guide to try. None if the sector had better do the rest."""
+        topology, seeds = self._sector.topology, self._sector.lacking_seeds(targets)
+        if seeds <= _FEW_SEEDS or targets.sum(axis=1).max() > _HIGHEST_TARGET:
+            return None
+        sizes = [comb(topology.size + level, level) for level in range(_HIGHEST_LEVEL + 1)]
+        dots = int(targets[:, : len(topology.lines)].sum(axis=1).max())
+        if self._level < 0:
+            self._level = bisect_right(sizes, min(max(_CHEAP_GUIDE, seeds // _SHARE_OF_A_GUIDE), _MOST_SEEDS)) - 1
+        elif dots <= self._most_dots:  # Otherwise the last guide was not even asked about the hardest of them.
+            self._level += 1
+        self._most_dots = max(self._most_dots, dots)
+        return self._level if self._level < bisect_right(sizes, min(seeds // 2, _MOST_SEEDS)) else None

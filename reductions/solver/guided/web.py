@@ -3,6 +3,9 @@
 An integral that is *wanted* gets its equation. The terms of that which are easier are wanted in turn, each as the least
 of its images. Those that are harder must cancel, against equations at easier seeds: they only *pass*. They cancel just
 as they are written, so no symmetry is applied to them.
+
+An easier term can have more dots than any target. Those lead to many equations, and nearly always cancel in the end, so
+none is wanted.
 """
 
 from typing import NamedTuple
@@ -38,7 +41,8 @@ class Integrals(NamedTuple):
     """That of the equation which the guide names for it."""
     rule: NDArray
     equation: NDArray
-    is_wanted: NDArray
+    may_be_wanted: NDArray
+    """No longer, once it is."""
     window: NDArray
     """The least key, and the greatest signature, of the wanted ones for which it has passed."""
 
@@ -62,18 +66,22 @@ def signature_of(numbering: Numbering, seed: NDArray, identity: int) -> int:
 
 
 @kernel
-def _describe(integrals: Integrals, first: int, guide: Guide, other: NDArray) -> None:
+def _describe(integrals: Integrals, first: int, guide: Guide, most_dots: int, other: NDArray) -> None:
     """Fill in the integrals from that one on. Each can add one more, its least image."""
     place, numbering = first, integrals.numbering
     while place < integrals.listing.filled[0]:
         exponents, signature = integrals.exponents[place], _NEVER
+        dots = 0
+        for line in range(numbering.lines):
+            dots += exponents[line]
         rule = first_rule(guide, len(guide.identity), exponents)
         if rule != NO_RULE:
             for variable in range(len(other)):
                 other[variable] = exponents[variable] + guide.step[rule, variable]
             signature = signature_of(numbering, other, guide.identity[rule])
         integrals.rule[place], integrals.signature[place], integrals.equation[place] = rule, signature, NO_EQUATION
-        integrals.is_wanted[place], integrals.window[place, 0], integrals.window[place, 1] = False, _NEVER, 0
+        integrals.window[place, 0], integrals.window[place, 1] = _NEVER, 0
+        integrals.may_be_wanted[place] = rule != NO_RULE and dots <= most_dots
         is_least = least_image(numbering, exponents, other)
         integrals.least[place] = place if is_least else _place_of(integrals, other)
         place += 1
@@ -108,8 +116,8 @@ def _spread(
                 continue
             if keys[term] < floor:
                 least = integrals.least[term]
-                if not integrals.is_wanted[least] and integrals.rule[least] != NO_RULE:
-                    integrals.is_wanted[least] = True
+                if integrals.may_be_wanted[least]:
+                    integrals.may_be_wanted[least] = False
                     count = _push(stack, count, least, keys[least], integrals.signature[least])
             elif integrals.signature[term] < ceiling and (floor < window[term, 0] or ceiling > window[term, 1]):
                 window[term, 0], window[term, 1] = min(floor, window[term, 0]), max(ceiling, window[term, 1])
@@ -122,6 +130,7 @@ class Web:
 
     def __init__(self, numbering: Numbering, templates: Templates, guide: Guide, targets: NDArray, budget: Budget):
         self._templates, self._guide, self._budget = templates, guide, budget
+        self._most_dots = int(targets[:, : numbering.lines].sum(axis=1).max())
         small, large, windows = np.empty(0, np.int32), np.empty(0, np.int64), np.empty((0, 2), np.int64)
         self.integrals = Integrals(
             numbering, Listing.empty(0), targets[:0], small, large, small, small, np.empty(0, bool), windows
@@ -147,7 +156,9 @@ class Web:
         self._budget.hold(self, self.size)
 
     def _describe_from(self, first: int) -> None:
-        _describe(self.integrals, first, self._guide, np.empty(self.integrals.exponents.shape[1], np.int8))
+        _describe(
+            self.integrals, first, self._guide, self._most_dots, np.empty(self.integrals.exponents.shape[1], np.int8)
+        )
 
     def _write(self, places: NDArray) -> None:
         """Give these integrals their equations."""
@@ -169,9 +180,9 @@ class Web:
     def _follow(self) -> None:
         integrals = self.integrals
         wanted = np.unique(integrals.least[self.targets])
-        wanted = wanted[integrals.rule[wanted] != NO_RULE]
+        wanted = wanted[integrals.may_be_wanted[wanted]]
         wanted = wanted[np.argsort(-integrals.listing.keys[wanted])]
-        integrals.is_wanted[wanted] = True
+        integrals.may_be_wanted[wanted] = False
         stack = np.column_stack([wanted, integrals.listing.keys[wanted], integrals.signature[wanted]])
         waiting, counts = np.empty((_EQUATIONS_AT_ONCE, 3), np.int64), np.array([len(stack), 0])
         while counts[0]:
