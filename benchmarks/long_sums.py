@@ -26,7 +26,7 @@ from reductions.notation import decode
 UPLOAD = """
 import pathlib
 from reductions.service import batches, jobs
-batch = batches.create("sum", pathlib.Path({path!r}).open("rb"), None)
+batch = batches.create("sum", pathlib.Path({path!r}).open("rb"), None, {options!r})
 assert jobs.finish(batch.job).state == "done", batch.job.error
 batch.refresh_from_db()
 if batch.scan["missing"]:
@@ -78,7 +78,7 @@ def at_a_point(outputs: list[str]) -> Counter[tuple[str, int]]:
     """The coefficient of each master in the sum of these results, with a number for d and for each symbol."""
     total: Counter[tuple[str, int]] = Counter()
     for term in (term for output in outputs for term in json.loads(output)["results"][0]["terms"]):
-        numbers = re.sub(r"[A-Za-z]\w*", lambda name: str(1009 + sum(name[0].encode()) ** 2), term["coefficient"])
+        numbers = re.sub(r"[A-Za-z][\w.]*", lambda name: str(1009 + sum(name[0].encode()) ** 2), term["coefficient"])
         exact = re.sub(r"(?<![\d^])\d+", lambda number: f"F({number[0]})", numbers).replace("^", "**")
         total[term["master"], term["mass_power"]] += eval(exact, {"F": Fraction})
     return total
@@ -94,10 +94,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("terms", type=lambda text: int(float(text)))
     parser.add_argument("--diagrams", type=Path, metavar="FILE")
+    parser.add_argument("--taylor", type=int, help="for diagrams with the external momentum p")
     parser.add_argument("--upload", action="store_true", help="as a batch, and not as a command's file")
     parser.add_argument("--check", action="store_true")
     given, chance = parser.parse_args(), random.Random(1)
     groups = (("".join(f"\n      {term}" for term in each), len(each)) for each in random_terms("massive", 4, chance))
+    options = {} if given.taylor is None else {"external": ["p"], "taylor": given.taylor}
+    flags = ["--external", "p", "--taylor", given.taylor] if options else []
     print(machine())
     with (
         private_home(BUBBLES_THREADS="1") as home,
@@ -110,10 +113,10 @@ def main() -> None:
         home.evaluate(WAIT_FOR_WORKERS)
 
         def reduce(path: Path) -> Measurement:
-            return home.run("reduce", "--file", path, "--format", "json", "--short-input", "--quiet")
+            return home.run("reduce", "--file", path, "--format", "json", "--short-input", "--quiet", *flags)
 
         def upload() -> Measurement:
-            return home.run("shell", "-v0", "-c", UPLOAD.format(path=str(whole)))
+            return home.run("shell", "-v0", "-c", UPLOAD.format(path=str(whole), options=options))
 
         killing = pool.submit(kill_one, home, first.pid) if given.check else None
         run, peak = with_peak_of([first, second], upload if given.upload else lambda: reduce(whole))

@@ -109,7 +109,7 @@ class Guidance:
     """Chooses the guides for one sector's targets, and then for what each guided system has left of them."""
 
     def __init__(self, sector: Sector) -> None:
-        self._sector, self._level, self._most_dots = sector, -1, -1
+        self._sector, self._level, self._fewest = sector, -1, 0
 
     def next_level(self, targets: NDArray) -> int | None:
         """The level of the guide to try. None if the sector had better do the rest."""
@@ -117,10 +117,9 @@ class Guidance:
         if seeds <= _FEW_SEEDS or targets.sum(axis=1).max() > _HIGHEST_TARGET:
             return None
         sizes = [comb(topology.size + level, level) for level in range(_HIGHEST_LEVEL + 1)]
-        dots = int(targets[:, : len(topology.lines)].sum(axis=1).max())
         if self._level < 0:
             self._level = bisect_right(sizes, min(max(_CHEAP_GUIDE, seeds // _SHARE_OF_A_GUIDE), _MOST_SEEDS)) - 1
-        elif dots <= self._most_dots:  # Otherwise the last guide was not even asked about the hardest of them.
+        elif 2 * len(targets) > self._fewest:  # As long as that pays, the same level serves again, in another order.
             self._level += 1
-        self._most_dots = max(self._most_dots, dots)
+        self._fewest = min(self._fewest or len(targets), len(targets))
         return self._level if self._level < bisect_right(sizes, min(seeds // 2, _MOST_SEEDS)) else None
