@@ -31,7 +31,7 @@ MAX_TENSOR_EXPANSION = 2_000_000
 """Further products for an amplitude with Lorentz indices or Dirac matrices, whose vertices are sums."""
 
 SHARD_CHARACTERS = 8_000_000
-"""About 170,000 terms as FORM prints them. A sum with one and a half times as many is read in shards of this size."""
+"""About 170,000 terms as FORM prints them in brackets. A sum of over one and a half shards is cut."""
 
 MAX_LONG_SUM_BYTES = 20_000_000_000
 MAX_TERM_CHARACTERS = 100_000_000

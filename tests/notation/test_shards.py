@@ -172,6 +172,17 @@ def test_a_fault_has_its_place_in_the_file(joint, fault):
     assert str(refusal.value) == str(expected)
 
 
+def test_a_fault_that_only_the_whole_sum_shows_has_its_line_too():
+    text = printed("F", [*terms(), "den(k1.k1-m^2)*den(k2.k2+m^2)", *terms()])
+    with pytest.raises(InputError, match=r"^line 39: the mass in the line .* opposite sign"):
+        read_in_shards(text, APART, 400)
+
+
+def test_long_terms_get_wider_shards():
+    short, long = (printed("F", [text] * 100) for text in ("2*k1.k2*k3.k4*N", "*".join(terms()[:4])))
+    assert [shards.shard_size(text, 1000) for text in (short, long, f"({short})")] == [1000, 4000, 1000]
+
+
 def test_only_a_long_file_with_one_sum_is_cut(monkeypatch):
     monkeypatch.setattr(limits, "SHARD_CHARACTERS", 1000)
     listed, total = each_named("{1}\n").encode(), printed("F", terms()).encode()

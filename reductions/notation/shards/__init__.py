@@ -4,7 +4,7 @@
 other shards say about momenta, masses and signs into each.
 """
 
-from reductions.notation.shards.cutting import cut, in_shards, is_long_sum
+from reductions.notation.shards.cutting import cut, in_shards, is_long_sum, shard_size
 from reductions.notation.shards.fragments import Fragment, UncutError
 from reductions.notation.shards.witness import Agreement, Survey, agreement_of, read_shard, survey_of
 
@@ -18,5 +18,6 @@ __all__ = [
     "in_shards",
     "is_long_sum",
     "read_shard",
+    "shard_size",
     "survey_of",
 ]

@@ -27,6 +27,8 @@ _PRINTED_NAME = re.compile(r"^   \S+ ?=\s*\n", re.MULTILINE)
 _BLANKS_AT_MOST = 2000
 _MOST_TRIED = 10_000
 _BEGINNING = 200_000
+_SHORT_BRACKET = re.compile(r"[(\[{][^()\[\]{}]{0,150}+[)\]}]")
+_USUAL_TERM, _MOST_WIDENING = 50, 4
 _LAST_LINE_OF_A_LOG = "\n  0.00 sec out of 0.00 sec\n"
 
 
@@ -109,12 +111,21 @@ class _Cutter:
         self.last_line = _LAST_LINE_OF_A_LOG * ("form-log" in opened.document.kinds)
 
 
+def shard_size(beginning: str, least: int) -> int:
+    """The characters of a shard of a text that begins so. Long terms get more, so that they share the solver's work."""
+    outline = beginning[:_BEGINNING]
+    for _ in range(2):
+        outline = _SHORT_BRACKET.sub("", outline)
+    terms = max(outline.count("+") + outline.count("-") - outline.count("^-"), outline.count("\n") // 2, 1)
+    return least * min(max(len(beginning[:_BEGINNING]) // (terms * _USUAL_TERM), 1), _MOST_WIDENING)
+
+
 def is_long_sum(file: IO[bytes], options: ReadOptions) -> bool:
     """Whether a file is long enough to be cut, and does not begin like a list whose entries are to stay apart."""
     beginning, length = "", 0
     for block in decoded_blocks(file, limits.MAX_LONG_SUM_BYTES):
         beginning, length = beginning or block[:_BEGINNING], length + len(block)
-        if 2 * length > 3 * limits.SHARD_CHARACTERS:
+        if 2 * length > 3 * shard_size(beginning, limits.SHARD_CHARACTERS):
             with suppress(InputError):
                 found = [] if options.one_sum else Contents(beginning[: beginning.rfind("\n") + 1], options).found
                 return sum(isinstance(each, Entry) for each in found) < 3

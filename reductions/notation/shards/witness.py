@@ -9,7 +9,7 @@ import hashlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, chain
+from itertools import accumulate, chain, starmap
 from typing import Any, NamedTuple
 
 from reductions.errors import InputError
@@ -22,23 +22,31 @@ from reductions.notation.meaning.detection import clues_of
 from reductions.notation.reading import Reading, ReadOptions, Skipped
 from reductions.notation.shards.fragments import MARK, Fragment, OpenFragment, UncutError
 from reductions.notation.syntax.parser import FractionDone, parse
-from reductions.notation.syntax.tree import Factor, Fault, Sum, excerpt
+from reductions.notation.syntax.tree import Factor, Fault, Sum
 
 _LONG_BRACKET = 300
 _MOST_SKIPPED = 100
 _SHOWN_CHARACTERS = 10_000
 
 
+class Witness(NamedTuple):
+    """A term, the kinds of factor that it vouches for, and where the first of those stands."""
+
+    kinds: list[str]
+    text: str
+    file: str
+    line: int
+
+
 class Survey(NamedTuple):
     """What the other shards must know of one. It is plain JSON.
 
-    witnesses  the text of a term, by the factors that it vouches for
     contexts   the digests of its fragments' declarations and families
     runs       for each fragment: whether it begins a file, and its `printed_names`
     names      all that its entries and definitions are called; `unread` are those that are no integrals
     """
 
-    witnesses: list[tuple[list[str], str]]
+    witnesses: list[Witness]
     contexts: list[str]
     entries: int
     runs: list[tuple[bool, list[list[str]]]]
@@ -52,7 +60,7 @@ class Survey(NamedTuple):
 class Agreement(NamedTuple):
     """What every shard is read with, and what the reading of the whole says about its text. It is plain JSON."""
 
-    witnesses: str
+    witnesses: list[Witness]
     names: list[str]
     unread: list[str]
     skipped: list[Skipped]
@@ -90,7 +98,8 @@ class _Search:
         self.kinds |= kinds
         return [*map(_digest, kinds)]
 
-    def witnesses(self, tree: Sum) -> Iterator[tuple[list[str], str]]:
+    def witnesses(self, tree: Sum) -> Iterator[tuple[list[str], str, Factor]]:
+        """The new kinds, the text of the term, and the first factor that is new."""
         clues_of(tree)
         for term in tree.terms:
             if self.factors.issuperset(term):
@@ -98,30 +107,41 @@ class _Search:
             inner = next((each for each in term if _is_long_bracket(each)), None)
             others = [each for each in term if each is not inner and each not in self.factors]
             self.factors.update(others)
-            new = [kind for each in others for kind in self.new_in(each)]
+            new = {each: kinds for each in others if (kinds := self.new_in(each))}
+            own = [([*chain(*new.values())], next(iter(new)))] if new else []
             if inner is None or not isinstance(inner.base, Sum):
-                yield from [(new, "".join([each.text for each in term]))] if new else ()
+                yield from ((kinds, _written(term), factor) for kinds, factor in own)
                 continue
-            first = "".join([each.text for each in inner.base.terms[0]])
-            for kinds, text in chain([(new, first)] if new else (), self.witnesses(inner.base)):
+            with_first_term = [(kinds, _written(inner.base.terms[0]), factor) for kinds, factor in own]
+            for kinds, text, factor in chain(with_first_term, self.witnesses(inner.base)):
                 short = inner.text.replace(inner.base.text, f"({text})")
-                yield kinds, "".join([short if each is inner else each.text for each in term])
+                yield kinds, "".join([short if each is inner else each.text for each in term]), factor
+
+
+def _written(term: tuple[Factor, ...]) -> str:
+    return "".join([each.text for each in term])
 
 
 def _is_long_bracket(factor: Factor) -> bool:
     return isinstance(factor.base, Sum) and factor.power == 1 and len(factor.base.text) > _LONG_BRACKET
 
 
-def _witnesses_in(opened: OpenFragment, search: _Search) -> list[tuple[list[str], str]]:
+def _witnesses_in(opened: OpenFragment, search: _Search) -> list[Witness]:
     passage = opened.entry.passage
     try:
         tree = parse(passage.text or "0")
         try:
-            return list(search.witnesses(tree))
+            found = list(search.witnesses(tree))
         except Fault as fault:
             raise fault.placed(tree) from None
     except InputError as error:
         raise opened.located(passage.error(error.cause, error.span)) from None
+    witnesses, start = [], 0
+    for kinds, text, factor in found:
+        start = max(passage.text.find(factor.text.lstrip(), start), start)
+        line = opened.line_in_the_file(opened.document.lines.number(passage.place(start)))
+        witnesses.append(Witness(kinds, f"+{MARK}*({text})", opened.fragment.file, line))
+    return witnesses
 
 
 def survey_of(shard: Sequence[Fragment], options: ReadOptions) -> Survey:
@@ -158,12 +178,12 @@ def _check_repeats(survey: Survey, printed: set[str]) -> None:
 def agreement_of(surveys: Iterable[Survey], one_sum: bool) -> Agreement:
     """Join the surveys, which come in the order of the text. Raises UncutError if the shards do not make one sum."""
     kinds, contexts, printed, names, unread = (set[str]() for _ in range(5))
-    texts, skipped, entries, beginning = list[str](), list[Skipped](), 0, None
+    witnesses, skipped, entries, beginning = list[Witness](), list[Skipped](), 0, None
     for survey in surveys:
-        for new, text in survey.witnesses:
-            if not kinds.issuperset(new):
-                kinds.update(new)
-                texts.append(f"+{MARK}*({text})")
+        for witness in starmap(Witness, survey.witnesses):
+            if not kinds.issuperset(witness.kinds):
+                kinds.update(witness.kinds)
+                witnesses.append(witness._replace(kinds=[]))
         _check_repeats(survey, printed)
         contexts.update(survey.contexts)
         names.update(survey.names)
@@ -174,15 +194,14 @@ def agreement_of(surveys: Iterable[Survey], one_sum: bool) -> Agreement:
             raise UncutError("all parts of a long sum must have the same declarations, and those above its first term")
         if entries > 1 and not one_sum:
             raise UncutError("this long file has several entries; add them up with --sum, or give each its own file")
-        if sum(map(len, texts)) > limits.MAX_WITNESS_CHARACTERS or len(names) > limits.MAX_NAMED_TERMS:
+        length = sum([len(each.text) for each in witnesses])
+        if length > limits.MAX_WITNESS_CHARACTERS or len(names) > limits.MAX_NAMED_TERMS:
             raise UncutError("a long sum cannot have so many different lines, functions or names")
     assert beginning is not None
     source, line, name = beginning
     if entries == 1:
         names.discard(stem_of(name or " "))
-    return Agreement(
-        "".join(texts), sorted(names), sorted(unread), skipped, source, line, name if entries == 1 else None
-    )
+    return Agreement(witnesses, sorted(names), sorted(unread), skipped, source, line, name if entries == 1 else None)
 
 
 def _without_witnesses(reading: Reading) -> Reading:
@@ -207,7 +226,11 @@ def read_shard(
     `prepared` is any step that may change the convention, and so has to see the witnesses too.
     """
     opened = [OpenFragment(fragment, options) for fragment in shard]
-    texts = [agreement.witnesses or "0", *(f"\n+{each.entry.passage.text or 0}" for each in opened)]
+    witnesses = [*starmap(Witness, agreement.witnesses)]
+    texts = [
+        "".join([each.text for each in witnesses]) or "0",
+        *(f"\n+{each.entry.passage.text or 0}" for each in opened),
+    ]
     document, starts = opened[0].document, list(accumulate(map(len, texts)))
     document.names, document.unread, document.progress = set(agreement.names), set(agreement.unread), progress
     document.has_siblings, document.settings = True, None
@@ -216,7 +239,7 @@ def read_shard(
     except InputError as error:
         number = bisect_right(starts, error.span[0] if error.span else 0) - 1
         if number < 0 or not error.span:
-            raise _in_a_witness(error, agreement.witnesses) from None
+            raise _in_a_witness(error, witnesses) from None
         start, end = (max(place - starts[number] - 2, 0) for place in error.span)
         raise opened[number].located(opened[number].entry.passage.error(error.cause, (start, end))) from None
     skipped = tuple(Skipped(*each) for each in agreement.skipped)
@@ -224,9 +247,9 @@ def read_shard(
     return _without_witnesses(prepared(whole))
 
 
-def _in_a_witness(error: InputError, witnesses: str) -> InputError:
-    """Its place is not known, so the message quotes the text by which it can be found."""
-    start, end = error.span or (0, 0)
-    return InputError(
-        f"{error.cause} (at {excerpt(witnesses[start:end])})" if MARK not in witnesses[start:end] else error.cause
-    )
+def _in_a_witness(error: InputError, witnesses: list[Witness]) -> InputError:
+    if not (witnesses and error.span):
+        return InputError(error.cause)
+    ends = list(accumulate(len(each.text) for each in witnesses))
+    *_, file, line = witnesses[min(bisect_right(ends, error.span[0]), len(ends) - 1)]
+    return InputError(f"in {file}: {error.cause}" if file else error.cause, line=line)

@@ -69,6 +69,20 @@ def _without_collecting() -> Iterator[None]:
         gc.enable()
 
 
+@contextmanager
+def _naming(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not file or error.cause.startswith(f"in {file}"):
+            raise
+        raise type(error)(f"in {file}: {error.cause}", error.span, error.line) from None
+
+
+def _text_blocks(key: str) -> Iterator[str]:
+    return decoded_blocks(chunks.opened(key), limits.MAX_LONG_SUM_BYTES)
+
+
 @dataclass
 class LongSum:
     """`files` has the name of each file, which is empty for a single one, and its key among the chunks."""
@@ -103,18 +117,17 @@ class LongSum:
     def _shard(self) -> list[Fragment]:
         return [Fragment(*each) for each in self._step(self._name("shard"))]
 
-    def _fragments(self) -> Iterator[Fragment]:
+    def _fragments(self, size: int) -> Iterator[Fragment]:
         how = read_options(self.options)
         for name, key in self.files:
-            try:
-                blocks = decoded_blocks(chunks.opened(key), limits.MAX_LONG_SUM_BYTES)
-                yield from shards.cut(blocks, name, how, self.shard_characters)
-            except InputError as error:
-                is_named = not name or error.cause.startswith(f"in {name}")
-                raise error if is_named else type(error)(f"in {name}: {error.cause}", error.span, error.line) from None
+            with _naming(name):
+                yield from shards.cut(_text_blocks(key), name, how, size)
 
     def _cut(self) -> None:
-        for number, shard in enumerate(shards.in_shards(self._fragments(), self.shard_characters)):
+        name, key = self.files[0]
+        with _naming(name):
+            size = shards.shard_size(next(_text_blocks(key)), self.shard_characters)
+        for number, shard in enumerate(shards.in_shards(self._fragments(size), size)):
             self.work.progress(f"Cutting the sum into shards: {number + 1:,} so far", 0)
             jobs.keep_step(self.work.job, f"shard {number:06}", shard)
             self.work.add_piece({"stage": "survey", "shard": number}, _SURVEY)
@@ -154,7 +167,7 @@ class LongSum:
         if len(self.files) > 1 or self.files[0][0]:
             return False
         try:
-            lengths = map(len, decoded_blocks(chunks.opened(self.files[0][1]), limits.MAX_LONG_SUM_BYTES))
+            lengths = map(len, _text_blocks(self.files[0][1]))
             return all(total <= characters for total in accumulate(lengths))
         except InputError:
             return False
