@@ -99,7 +99,10 @@ def insert_equations(
     for done in range(first, len(equations.seed)):
         row = rows.filled[0]
         tail_end, used_end = rows.tail_start[row], rows.used_start[row]
-        if operations > OPERATIONS_PER_CALL or row + 1 >= len(rows.pivot):
+        if row + 1 >= len(rows.pivot):
+            return done
+        if operations > OPERATIONS_PER_CALL:
+            rows.tail_start[row + 1], rows.used_start[row + 1] = tail_end, used_end  # The caller reads them for room.
             return done
         seed, identity, column = equations.seed[done], equations.identity[done], 0
         for term in range(equations.start[done], equations.start[done + 1]):

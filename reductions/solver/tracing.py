@@ -1,5 +1,7 @@
 """Copies into the circuit those identities of a sector that the targets use."""
 
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +12,7 @@ from reductions.solver.circuit import Circuit, References, edges_of, integer_slo
 from reductions.solver.elimination import Rows
 from reductions.solver.equations import SET_ASIDE, templates_of
 from reductions.solver.factoring import Identities, MassFactors, factored
-from reductions.solver.guided.system import Guidance, GuidedSystem
+from reductions.solver.guided.system import Guidance, GuidedSystem, MisguidedError
 from reductions.solver.sector import Sector
 from reductions.solver.system import System
 from reductions.topology.catalogue import Row
@@ -138,8 +140,9 @@ def trace(circuit: Circuit, sector: Sector, rows: list[Row], references: Referen
         exponents = sector.templates.exponents(references.keys)
         if (level := guidance.next_level(exponents)) is None:
             break
-        references, aside = _guided(circuit, sector.topology, level, references)
-        asides.append(aside)
+        with suppress(MisguidedError):
+            references, aside = _guided(circuit, sector.topology, level, references)
+            asides.append(aside)
     columns, reached, sums = sector.reduce(exponents, references.weight, circuit.budget)
     nodes, aside = copy_rows(circuit, sector, references, columns, reached, sums)
     _end_at_masters(circuit, nodes.tolist(), [rows[end] for end in reached[reached < sector.ends]])

@@ -184,11 +184,11 @@ def test_long_terms_get_wider_shards():
 
 
 def test_only_a_long_file_with_one_sum_is_cut(monkeypatch):
-    monkeypatch.setattr(limits, "SHARD_CHARACTERS", 1000)
+    monkeypatch.setattr(limits, "SHARD_CHARACTERS", 400)
     listed, total = each_named("{1}\n").encode(), printed("F", terms()).encode()
     assert shards.is_long_sum(io.BytesIO(gzip.compress(total)), APART)
     assert shards.is_long_sum(io.BytesIO(listed), AS_ONE) and not shards.is_long_sum(io.BytesIO(listed), APART)
-    assert not shards.is_long_sum(io.BytesIO(total[:1400]), APART)
+    assert not shards.is_long_sum(io.BytesIO(total[:500]), APART)
 
 
 def test_a_bracket_that_is_never_closed_does_not_fill_the_memory(monkeypatch):

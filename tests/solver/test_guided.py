@@ -27,6 +27,7 @@ def both_ways(reduce, monkeypatch):
     by_cells = reduce()
     assert not passes
     monkeypatch.setattr(system, "_FEW_SEEDS", 20)
+    monkeypatch.setattr(system, "_CHEAP_GUIDE", 10)
     found = reduce()
     assert passes
     return found, by_cells
@@ -53,6 +54,13 @@ def test_a_wrong_guide_costs_time_alone(monkeypatch):
         return right._replace(identity=np.roll(right.identity, 1))
 
     monkeypatch.setattr(system, "guide_of", shuffled)
+    terms = {integral_by_label("L3t5aMMMMM(4,3,2,1,1,-2)"): ONE}
+    found, by_cells = both_ways(lambda: Engine().solve([(3, terms)])[0], monkeypatch)
+    assert found == by_cells != [{}]
+
+
+def test_a_system_that_fills_up_is_given_up_for_the_cells(monkeypatch):
+    monkeypatch.setattr(system, "_MOST_FILL", 0)
     terms = {integral_by_label("L3t5aMMMMM(4,3,2,1,1,-2)"): ONE}
     found, by_cells = both_ways(lambda: Engine().solve([(3, terms)])[0], monkeypatch)
     assert found == by_cells != [{}]

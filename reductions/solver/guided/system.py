@@ -23,6 +23,12 @@ _FEW_SEEDS = 2000
 _CHEAP_GUIDE, _SHARE_OF_A_GUIDE, _MOST_SEEDS = 1000, 100, 60_000
 """The seeds from which the first guide is learnt: at least, as a share of those that it spares, and at most."""
 _HIGHEST_LEVEL, _HIGHEST_TARGET = 12, 100
+_MOST_FILL = 120
+"""Entries of the rows for each equation. A good guide gives 20 to 70."""
+
+
+class MisguidedError(Exception):
+    """The guide lacks rules for so many integrals that the rows fill up with them."""
 
 
 @kernel
@@ -44,14 +50,12 @@ def _copy_terms(source: Equations, numbers: NDArray, columns: NDArray, chosen: E
 def _order_for(templates: Templates, targets: NDArray) -> tuple[int, ...]:
     """The lines, and then the numerators. The rows move powers towards the first of each.
 
-    So those are the ones on which the targets have their powers anyway, and on which the identities put most.
+    So those are the ones on which the targets have their powers anyway. For lines it also counts, as was measured, how
+    often the identities raise them.
     """
     size, is_line = targets.shape[1], templates.sign[:-1] > 0
-    raised, lowered = (np.bincount(each, minlength=size + 1)[:size] for each in (templates.raised, templates.lowered))
-    scores = np.zeros(size)
-    for counts in (targets.sum(axis=0), np.where(is_line, raised, lowered)):
-        for kind in (is_line, ~is_line):
-            scores[kind] += counts[kind] / max(counts[kind].sum(), 1)
+    powers, raised = targets.sum(axis=0), np.bincount(templates.raised, minlength=size) * is_line
+    scores = powers / max(powers[is_line].sum(), 1) + raised / max(raised.sum(), 1)
     return tuple(np.lexsort((-scores, ~is_line)).tolist())
 
 
@@ -85,6 +89,10 @@ class GuidedSystem(System):
         self.clear(len(places))
         for first in range(0, len(self._order), EQUATIONS_AT_ONCE):
             self.insert(self._chosen(self._order[first : first + EQUATIONS_AT_ONCE]), budget)
+            count = self.rows.filled[0]
+            if self.rows.tail_start[count] + self.rows.used_start[count] > _MOST_FILL * (first + 4 * EQUATIONS_AT_ONCE):
+                budget.release(self)
+                raise MisguidedError
 
     @property
     def size(self) -> int:
