@@ -17,7 +17,7 @@ COMMANDS_WITHOUT_TABLES = {"version", "identify"}
 SUPERVISING_COMMANDS = {"serve", "worker"}
 """The commands that watch the memory of their own children."""
 HELP_FLAGS = {"-h", "--help"}
-ALLOCATIONS_BETWEEN_COLLECTIONS = 300_000
+ALLOCATIONS_BETWEEN_COLLECTIONS = 2_000_000
 """Loading code and building rows make many objects and few cycles; Python's default would search them over and over."""
 
 

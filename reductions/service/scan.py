@@ -133,13 +133,14 @@ class Scan:
             return entry
         self._skipped += entry.skipped[: MOST_SKIPPED - len(self._skipped)]
         self._skipped_count += len(entry.skipped)
-        start = time.process_time()
+        self.seconds_of_last = 0.0
         if not is_filtered:
+            start = time.process_time()
             try:
                 self._filter(entry)
             except InputError as error:
                 return self._add(refusal_of(entry, error))
-        self.seconds_of_last = time.process_time() - start
+            self.seconds_of_last = time.process_time() - start
         self.entries += 1
         self._terms += entry.length
         return None

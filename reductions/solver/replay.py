@@ -43,7 +43,7 @@ class Samples(NamedTuple):
 
 
 class _Bench(NamedTuple):
-    """One thread's memory."""
+    """One thread's memory. Passes that go abreast divide `registers` and `live` between them."""
 
     slots: NDArray
     registers: NDArray
@@ -124,7 +124,7 @@ class Replay:
         self._mass_slots = np.array([slot for slot, _ in circuit.mass_functions.values()], np.int32)
         self.samples = 0
         inverted = max(map(len, [circuit.functions, parts, *(each.inverted for each in circuit.recipes.values())]))
-        rows = program.slots, program.registers, inverted
+        rows = program.slots, program.abreast * program.registers, inverted
         size = LANE_BYTES * sum(rows)
         self.threads = max(1, min(self.budget.threads, int(0.9 * self.budget.spare) // size))
         self.budget.hold(self, self.threads * size)
@@ -132,7 +132,7 @@ class Replay:
         for _ in range(self.threads):
             slots, registers, scratch = map(zero_lanes, rows)
             slots[: 2 * MAX_INTEGER + 1] = np.arange(-MAX_INTEGER, MAX_INTEGER + 1)[:, None]
-            live, queue = np.zeros(program.registers, np.uint8), np.zeros((_QUEUED + CHUNK + STEPS_AHEAD, 4), np.int32)
+            live, queue = np.zeros(len(registers), np.uint8), np.zeros((_QUEUED + CHUNK + STEPS_AHEAD, 4), np.int32)
             self._benches.put(_Bench(slots, registers, scratch, live, queue))
         self._wanted = np.empty((len(program.pass_bit), program.outputs), np.int32)
         self._want(np.arange(self._wanted.size))
@@ -160,14 +160,21 @@ class Replay:
         program, results = self.program, np.zeros((len(self._pairs), LANES))
         if not len(program.pass_bit):  # All has cancelled, and that needs its check too.
             return results if all(self._fill(each, bench, weights, prime) for each in program.stretches) else None
-        for number, bit in enumerate(program.pass_bit.tolist()):
-            bench.registers[1 + number], bench.live[1 + number] = 1, 1
+        shares = (np.split(each, program.abreast) for each in (bench.registers, bench.live))
+        benches = [bench._replace(registers=registers, live=live) for registers, live in zip(*shares, strict=True)]
+        bits, modulus = program.pass_bit.tolist(), modulus_of(prime)
+        for first in range(0, len(bits), program.abreast):
+            passes = list(enumerate(benches, first))
+            for number, own in passes:
+                own.registers[1 + number], own.live[1 + number] = 1, 1
             for stretch in program.stretches:
-                if number == 0 and not self._fill(stretch, bench, weights, prime):
+                if first == 0 and not self._fill(stretch, bench, weights, prime):
                     return None
-                _run(program.steps, program.chunk_passes, bit, stretch.first, stretch.end, bench, modulus_of(prime))
-            bench.live[1 + number] = 0
-            _collect(bench, 1 + len(program.pass_bit), self._wanted[number], results)
+                for number, own in passes:
+                    _run(program.steps, program.chunk_passes, bits[number], stretch.first, stretch.end, own, modulus)
+            for number, own in passes:
+                own.live[1 + number] = 0
+                _collect(own, 1 + len(bits), self._wanted[number], results)
         return results
 
     def _at(

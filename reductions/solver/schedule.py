@@ -16,6 +16,8 @@ from reductions.kernels.lanes import bit_count
 from reductions.solver.circuit import FIXED_SLOTS, MAX_NUMBER, TOO_LARGE, Circuit, Recipe
 
 CHUNK = 256
+_MOST_ABREAST = 4
+"""Each needs registers of its own, and those are about a sixth of the slots that the recipes would need side by side."""
 
 
 class Stretch(NamedTuple):
@@ -39,8 +41,10 @@ class Program(NamedTuple):
     registers: int
     top_down: bool
     slots: int
+    abreast: int
+    """So many passes go through each stretch before any goes on: one, or all if they are few and run top down."""
     stretches: list[Stretch]
-    """A single pass has one for each recipe. They all use the same slots, which then stay in the cache."""
+    """If all passes go abreast, each recipe has its own. They all use the same slots, which then stay in the cache."""
 
 
 @kernel
@@ -135,15 +139,15 @@ def schedule(circuit: Circuit) -> Program:
     circuit.budget.hold(Program, 12 * circuit.edge_count + 25 * circuit.nodes)
     targets, masters = np.arange(circuit.targets), np.array(list(circuit.masters.values()), np.int64)
     downward, upward = circuit.budget.split(lambda way: _reach(circuit, *way), [(targets, True), (masters, False)])
-    is_one_pass = circuit.targets == 1
-    top_down = is_one_pass or downward[2] <= upward[2]
+    top_down = circuit.targets == 1 or downward[2] <= upward[2]
+    is_abreast = top_down and circuit.targets <= _MOST_ABREAST
     inputs, outputs, (pass_bit, bits, _) = (targets, masters, downward) if top_down else (masters, targets, upward)
     steps, is_read = np.empty((circuit.edge_count, 3), np.int32), np.zeros(circuit.nodes, bool)
-    recipes, slots, starts = circuit.recipes, _place_slots(circuit, is_one_pass), [len(steps)]
+    recipes, slots, starts = circuit.recipes, _place_slots(circuit, is_abreast), [len(steps)]
     for edges in circuit.edges[:: -1 if top_down else 1]:
         starts.append(_write_steps(edges, upward[1], top_down, is_read, steps, starts[-1]))
     steps = steps[starts[-1] :]
-    if is_one_pass:
+    if is_abreast:
         stretches = _stretches(circuit.edges, [start - starts[-1] for start in reversed(starts)], recipes)
     else:
         stretches = [Stretch(0, len(steps), circuit.edges, list(recipes.values()))]
@@ -152,4 +156,5 @@ def schedule(circuit: Circuit) -> Program:
     chunk_passes = np.zeros(-(-len(steps) // CHUNK), np.int64)
     registers = _allocate(steps, register, 1 + len(pinned), bits, chunk_passes, np.empty_like(register))
     circuit.budget.hold(Program, steps.nbytes)
-    return Program(steps, chunk_passes, pass_bit, len(outputs), registers, top_down, slots, stretches)
+    abreast = max(len(inputs), 1) if is_abreast else 1
+    return Program(steps, chunk_passes, pass_bit, len(outputs), registers, top_down, slots, abreast, stretches)
