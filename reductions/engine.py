@@ -143,7 +143,7 @@ class _Results:
         return not (self.has_rows_for(total) or total.digest in self.sums)
 
     def missing_from(self, sums: Iterable[Sum]) -> set[Integral]:
-        return {integral for total in sums for integral in total.terms if integral not in self.rows}
+        return set[Integral]().union(*[total.terms for total in sums]).difference(self.rows)
 
     def row_of(self, total: Sum) -> Row:
         if not self.has_rows_for(total):
@@ -163,7 +163,7 @@ class _Results:
 
     def reduction(self, filtered: FilteredSum) -> Reduction:
         rows: Iterable[Row] = map(self.row_of, filtered.sums)
-        if removed := solved(each for top in _highest(filtered) for each in self.relations[top]):
+        if self.relations and (removed := solved(each for top in _highest(filtered) for each in self.relations[top])):
             rows = (without(removed, row) for row in rows)
         return with_masses(dict(zip(filtered.parts, rows, strict=True)))
 

@@ -30,7 +30,7 @@ class FilteredSum:
 
     @cached_property
     def integrals(self) -> set[Integral]:
-        return {integral for terms in self.parts.values() for integral in terms}
+        return set[Integral]().union(*self.parts.values())
 
     @cached_property
     def sums(self) -> list[Sum]:

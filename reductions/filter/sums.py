@@ -19,8 +19,11 @@ Parts = dict[Scale, Row]
 
 
 def without_zeros(parts: Parts) -> Parts:
-    kept = {scale: {each: weight for each, weight in terms.items() if weight} for scale, terms in parts.items()}
-    return {scale: terms for scale, terms in kept.items() if terms}
+    """It changes the rows in place, since a copy would hash every term again."""
+    for terms in parts.values():
+        for each in [each for each, weight in terms.items() if not weight]:
+            del terms[each]
+    return {scale: terms for scale, terms in parts.items() if terms}
 
 
 @lru_cache(maxsize=1 << 16)

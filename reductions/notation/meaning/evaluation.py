@@ -183,8 +183,8 @@ class TreeEvaluator(Arithmetic):
         ((key, coefficient),) = left.items()
         self.spend(len(right) * (len(key) + 4) // 32)
         values = right.values() if coefficient is ONE else [self.times(coefficient, each) for each in right.values()]
-        powers = dict(key)
-        keys = [_times(powers, other) for other in right] if key else right
+        front = {pair[0]: pair for pair in key}
+        keys = [_times(front, other) for other in right] if key else right
         return dict(zip(keys, values, strict=True))
 
     def key_product(self, left: AtomProduct, right: AtomProduct) -> AtomProduct:
@@ -321,14 +321,15 @@ class TreeEvaluator(Arithmetic):
         return momentum(self.node(node), node)
 
 
-def _times(powers: dict[int, int], key: AtomProduct) -> AtomProduct:
-    powers = powers.copy()
-    for atom, power in key:
-        if total := powers.get(atom, 0) + power:
-            powers[atom] = total
-        else:
-            del powers[atom]
-    return tuple(sorted(powers.items()))
+def _times(front: dict[int, AtomPower], key: AtomProduct) -> AtomProduct:
+    """It keeps the pairs that do not change. Copies would take a fifth of a long sum's memory."""
+    pairs = front.copy()
+    for pair in key:
+        if pair[0] not in pairs:
+            pairs[pair[0]] = pair
+        elif power := pairs.pop(pair[0])[1] + pair[1]:
+            pairs[pair[0]] = pair[0], power
+    return tuple(sorted(pairs.values()))
 
 
 def _values_of_names(setting: Setting) -> dict[str, AtomSum]:
