@@ -2,8 +2,8 @@
 
 import gc
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from reductions.answer import Answer, AnswerOptions, Basis
 from reductions.calculation.bases import BUILT_IN
 from reductions.calculation.pipeline import Answers, Readings, as_asked, reduce_readings
+from reductions.collecting import without_collecting
 from reductions.engine import Engine
 from reductions.question import Options, Question, steps
 from reductions.service import outcomes
@@ -44,9 +45,12 @@ def answers_to(question: Question, engine: Engine, compute: bool, kept: dict[str
 def _keeping(question: Question, readings: Readings, reduce: Callable[[Readings], Answers]) -> Answers:
     """Reduce the entries, and keep their answers if they are few, good and costly."""
     start, remaining = time.process_time(), iter(readings)
-    with _without_collecting() if len(question.text) > _LONG_TEXT else nullcontext():
+    is_long = len(question.text) > _LONG_TEXT
+    with without_collecting() if is_long else nullcontext():
         first = list(islice(remaining, FEW_ENTRIES + 1))
         reduced = list(reduce(first)) if len(first) <= FEW_ENTRIES else []
+        if is_long:
+            gc.freeze()  # or the next collection would search all that was made meanwhile
     if not reduced:
         yield from reduce(chain(first, remaining))
         return
@@ -56,17 +60,6 @@ def _keeping(question: Question, readings: Readings, reduce: Callable[[Readings]
     if len(good) == len(reduced) and is_as_written and time.process_time() - start > SECONDS_WORTH_KEEPING:
         outcomes.keep(question.input_digest, [packed(lightened(answer), question.text) for answer in good])
     yield from reduced
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A long sum is millions of objects without cycles. Searching them for garbage would take a seventh of the time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _basis_named(name: str) -> Basis:

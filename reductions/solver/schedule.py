@@ -17,7 +17,7 @@ from reductions.solver.circuit import FIXED_SLOTS, MAX_NUMBER, TOO_LARGE, Circui
 
 CHUNK = 256
 _MOST_ABREAST = 4
-"""Each needs registers of its own, and those are about a sixth of the slots that the recipes would need side by side."""
+"""Each needs registers of its own, and those are about a sixth of the slots that all recipes together would need."""
 
 
 class Stretch(NamedTuple):

@@ -17,7 +17,7 @@ from reductions.errors import InputError, MemoryBudgetError
 from reductions.export import FORMATS, ExportOptions
 from reductions.notation import limits
 from reductions.question import FileText, Question
-from reductions.service import batches, jobs, long_sums, saved
+from reductions.service import batches, jobs, long_sums, outcomes, saved
 from reductions.service.jobs.kinds import Work, kind_named
 from reductions.storage import chunks
 from reductions.storage.answers import unpacked_reduction
@@ -81,6 +81,12 @@ def test_nothing_is_left_but_the_answer_which_serves_the_next_person(db):
     assert not (models.Chunk.objects.exists() or models.ValueStep.objects.exists() or models.StoredSum.objects.exists())
     assert started(SUM) == job == started(SUM, set="xi=2,m=3")
     assert started(SUM, sign="k2+m2") != job != started(SUM.replace("xi^1", "xi^5", 1))
+
+
+def test_another_version_of_the_code_does_not_trust_the_answer(db, monkeypatch):
+    job = jobs.finish(started(SUM))
+    monkeypatch.setattr(outcomes, "CODE", "another")
+    assert started(SUM) != job
 
 
 def test_numbers_for_several_masses_go_into_every_shard(db):

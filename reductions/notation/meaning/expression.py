@@ -1,10 +1,10 @@
 """Reads one expression: parses it, recognises its notation and interprets it."""
 
-import gc
 from contextlib import suppress
 from dataclasses import replace
 
 from reductions.algebra.integrand import Integrand
+from reductions.collecting import without_collecting
 from reductions.errors import InputError
 from reductions.notation.convention import Convention
 from reductions.notation.masses import mass_names
@@ -53,14 +53,10 @@ class ExpressionReader:
 
     def read(self, text: str, line: int | None = None, name: str | None = None) -> Reading:
         """The reading of one expression. Raises InputError, with a span in `text`."""
-        if len(text) < _LONG_TEXT or not gc.isenabled():
+        if len(text) < _LONG_TEXT:
             return self.reading(text, line, name)
-        # The terms form no cycles, and searching them for some takes a third of the time.
-        gc.disable()
-        try:
+        with without_collecting():
             return self.reading(text, line, name)
-        finally:
-            gc.enable()
 
     def reading(self, text: str, line: int | None, name: str | None) -> Reading:
         tree = parse(text, self.share(0, 0.5))

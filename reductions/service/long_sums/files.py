@@ -13,7 +13,7 @@ from reductions.models import Job
 from reductions.notation import limits
 from reductions.notation.masses import mass_names
 from reductions.question import Options, Question, digest_of
-from reductions.service import jobs
+from reductions.service import jobs, outcomes
 from reductions.service.long_sums.stages import Ending, LongSum
 from reductions.storage import chunks
 
@@ -57,13 +57,16 @@ def _serves(job: Job, question: Question) -> bool:
 
 
 def start(files: Sequence[NamedFile], options: Options, title: str) -> Job:
-    """The job that has the sum of these files, or else the one that works on it. The options are pinned."""
+    """The job that has the sum of these files, or else the one that works on it. The options are pinned.
+
+    Another version of the code starts anew, since it may read the text more correctly.
+    """
     question, digests = Question("", options), []
     for name, opened in files:
         with opened() as file:
             digests.append((name, hashlib.file_digest(file, "sha256").hexdigest()))  # type: ignore[call-overload]
     params = {
-        "input": digest_of(digests, question.reading_options, limits.SHARD_CHARACTERS),
+        "input": digest_of(digests, question.reading_options, limits.SHARD_CHARACTERS, outcomes.CODE),
         "files": [name for name, _ in files],
         "reading": question.reading_options,
         "set": options.get("set", ""),

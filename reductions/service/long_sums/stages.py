@@ -3,7 +3,6 @@
 No piece holds more than one shard, and each keeps what it has found as a step of the job.
 """
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,6 +12,7 @@ from typing import IO, Any, NamedTuple
 
 from reductions.answer import Answer
 from reductions.calculation.adding import added_up, reduced_in_parts
+from reductions.collecting import without_collecting
 from reductions.errors import InputError
 from reductions.notation import EntryError, limits, shards
 from reductions.notation.document import source_of_sum
@@ -60,16 +60,6 @@ class Ending(NamedTuple):
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A shard is a million objects without cycles, and searching them for garbage would take a third of the time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@contextmanager
 def _naming(file: str) -> Iterator[None]:
     try:
         yield
@@ -102,7 +92,7 @@ class LongSum:
             self.work.add_piece({"stage": "add"}, after=3)
         if not any(jobs.steps_of(self.work.job, "refusal")):
             try:
-                with _without_collecting():
+                with without_collecting():
                     {"cut": self._cut, "survey": self._survey, "agree": self._agree, "reduce": self._reduce}[stage]()
             except InputError as error:
                 jobs.keep_step(self.work.job, f"refusal {number:06}", _plain_refusal(error))
