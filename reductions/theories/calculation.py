@@ -39,7 +39,7 @@ from reductions.wording import counted
 MAX_TAYLOR = {1: 20, 2: 12, 3: 8, 4: 4, 5: 2}
 """The highest degree in p, by the number of loops."""
 
-_DIAGRAMS_IN_A_PART = {1: 5000, 2: 5000, 3: 600, 4: 2500, 5: 400}
+_DIAGRAMS_IN_A_PART = {1: 5000, 2: 5000, 3: 600, 4: 2500, 5: 150}
 """Each part pays again for the integrals that it shares with the others, so parts are as large as memory allows."""
 
 _COST_OF_A_LOOP = 5
