@@ -108,7 +108,7 @@ class GroupSettings(models.Model):
     public_reading = models.BooleanField(default=False)
     jobs_per_person = models.PositiveIntegerField(default=8, validators=[MinValueValidator(1), MaxValueValidator(1000)])
     upload_megabytes = models.PositiveIntegerField(
-        default=250, validators=[MinValueValidator(1), MaxValueValidator(20_000)]
+        default=1000, validators=[MinValueValidator(1), MaxValueValidator(20_000)]
     )
     served_at = models.CharField(max_length=300, blank=True, help_text="the address that `serve` last printed")
 
