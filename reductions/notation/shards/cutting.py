@@ -122,10 +122,12 @@ def shard_size(beginning: str, least: int) -> int:
 
 def is_long_sum(file: IO[bytes], options: ReadOptions) -> bool:
     """Whether a file is long enough to be cut, and does not begin like a list whose entries are to stay apart."""
-    beginning, length = "", 0
+    beginning, length, size = "", 0, limits.SHARD_CHARACTERS
     for block in decoded_blocks(file, limits.MAX_LONG_SUM_BYTES):
-        beginning, length = beginning or block[:_BEGINNING], length + len(block)
-        if 2 * length > 3 * shard_size(beginning, limits.SHARD_CHARACTERS):
+        if not beginning:
+            beginning = block[:_BEGINNING]
+            size = shard_size(beginning, limits.SHARD_CHARACTERS)
+        if 2 * (length := length + len(block)) > 3 * size:
             with suppress(InputError):
                 found = [] if options.one_sum else Contents(beginning[: beginning.rfind("\n") + 1], options).found
                 return sum(isinstance(each, Entry) for each in found) < 3
