@@ -5,7 +5,7 @@ other shards say about momenta, masses and signs into each.
 """
 
 from reductions.notation.shards.cutting import cut, in_shards, is_long_sum, shard_size
-from reductions.notation.shards.fragments import Fragment, UncutError
+from reductions.notation.shards.fragments import Fragment, UncutError, in_file
 from reductions.notation.shards.witness import Agreement, Survey, agreement_of, read_shard, survey_of
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "UncutError",
     "agreement_of",
     "cut",
+    "in_file",
     "in_shards",
     "is_long_sum",
     "read_shard",

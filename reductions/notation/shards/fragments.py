@@ -33,6 +33,11 @@ class Fragment(NamedTuple):
     column: int = 0
 
 
+def in_file(file: str, cause: str) -> str:
+    """The cause with the name of its file. The only file of a sum has an empty name, and is not mentioned."""
+    return f"in {file}: {cause}" if file else cause
+
+
 class OpenFragment:
     """A fragment's terms, as one `entry` without the marks. `entries` counts those that begin in it.
 
@@ -63,7 +68,7 @@ class OpenFragment:
         return self.fragment.start <= passage.place() < self.fragment.end
 
     def _named(self, cause: str) -> str:
-        return f"in {self.fragment.file}: {cause}" if self.fragment.file else cause
+        return in_file(self.fragment.file, cause)
 
     def line_in_the_file(self, line: int) -> int:
         return line + self.fragment.line - 1 - self.fragment.text.count("\n", 0, self.fragment.start)

@@ -20,7 +20,7 @@ from reductions.notation.files.passages import Passage
 from reductions.notation.meaning.clues import CompoundLine, LineShape, Mark
 from reductions.notation.meaning.detection import clues_of
 from reductions.notation.reading import Reading, ReadOptions, Skipped
-from reductions.notation.shards.fragments import MARK, Fragment, OpenFragment, UncutError
+from reductions.notation.shards.fragments import MARK, Fragment, OpenFragment, UncutError, in_file
 from reductions.notation.syntax.parser import FractionDone, parse
 from reductions.notation.syntax.tree import Factor, Fault, Sum
 
@@ -252,4 +252,4 @@ def _in_a_witness(error: InputError, witnesses: list[Witness]) -> InputError:
         return InputError(error.cause)
     ends = list(accumulate(len(each.text) for each in witnesses))
     *_, file, line = witnesses[min(bisect_right(ends, error.span[0]), len(ends) - 1)]
-    return InputError(f"in {file}: {error.cause}" if file else error.cause, line=line)
+    return InputError(in_file(file, error.cause), line=line)

@@ -64,9 +64,9 @@ def _naming(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not file or error.cause.startswith(f"in {file}"):
+        if error.cause.startswith(shards.in_file(file, "")):
             raise
-        raise type(error)(f"in {file}: {error.cause}", error.span, error.line) from None
+        raise type(error)(shards.in_file(file, error.cause), error.span, error.line) from None
 
 
 def _text_blocks(key: str) -> Iterator[str]:
